@@ -1,0 +1,1 @@
+"""The public functions: they take names and options, and check them."""

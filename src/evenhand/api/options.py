@@ -1,0 +1,38 @@
+"""Checks on the options that several public functions share."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+from evenhand.clock import Clock, Reporter
+from evenhand.model.errors import InputError, Problem, quote
+
+
+def start_clock(time_limit: Any, reporter: Reporter | None = None) -> Clock:
+    """A clock for `time_limit` seconds; None means no limit."""
+    if time_limit is None:
+        return Clock(math.inf, reporter)
+    if (
+        isinstance(time_limit, bool)
+        or not isinstance(time_limit, Real)
+        or not float(time_limit) >= 0
+    ):
+        message = f"{quote(time_limit)} is not a number of seconds. Give 0 or more."
+        raise InputError(Problem("time limit", message))
+    return Clock(float(time_limit), reporter)
+
+
+def one_of(option: str, given: object, choices: Collection[str]) -> str:
+    if not isinstance(given, str) or given not in choices:
+        message = f"{quote(given)} is not known. Choose one of {', '.join(choices)}."
+        raise InputError(Problem(option, message))
+    return given
+
+
+def whole_number(option: str, given: Any, least: int = 0) -> int:
+    if isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least:
+        raise InputError(
+            Problem(option, f"{quote(given)} is not a whole number of {least} or more.")
+        )
+    return int(given)

@@ -1,0 +1,1 @@
+"""Checks on an allocation. Nothing here imports a method."""

@@ -1,0 +1,98 @@
+"""Check the fields of parsed JSON, collecting every fault instead of stopping at the first."""
+
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from evenhand.model.errors import InputError, Problem, quote, suggest
+from evenhand.model.sizes import LARGEST_NUMBER, SMALLEST_NUMBER
+
+MOST_PROBLEMS = 1000
+
+
+class Fields:
+    """Each check returns a harmless stand-in for a bad value, so that reading can go on."""
+
+    def __init__(self) -> None:
+        self.problems: list[Problem] = []
+
+    def fault(self, place: str, message: str) -> None:
+        self.problems.append(Problem(place, message))
+        if len(self.problems) >= MOST_PROBLEMS:
+            self.finish()
+
+    def finish(self) -> None:
+        """Raise if anything was wrong."""
+        if self.problems:
+            raise InputError(*self.problems)
+
+    def mapping(self, given: object, place: str, what: str) -> Mapping[Any, Any]:
+        if isinstance(given, Mapping):
+            return given
+        self.fault(place, f"{quote(given)} is not an object. Map {what}, within {{ }}.")
+        return {}
+
+    def sequence(self, given: object, place: str, what: str) -> Sequence[Any]:
+        if isinstance(given, list | tuple):
+            return given
+        self.fault(place, f"{quote(given)} is not a list. List {what}, within [ ].")
+        return ()
+
+    def record(
+        self, given: object, place: str, known: Sequence[str], required: Sequence[str] = ()
+    ) -> Mapping[str, Any]:
+        """A mapping with only `known` fields."""
+        record = self.mapping(given, place, "its fields to their values")
+        for key in record:
+            if key not in known:
+                remedy = suggest(key, known) or f" Use only {', '.join(known)}."
+                self.fault(place, f"{quote(key)} is not a field.{remedy}")
+        for key in required if record is given else ():
+            if key not in record:
+                self.fault(place, f"{quote(key)} is missing. Add it.")
+        return record
+
+    def name(self, given: object, place: str) -> bool:
+        """Whether `given` can be a name."""
+        if not isinstance(given, str) or not given.strip():
+            self.fault(place, f"{quote(given)} is not a name. Use text that is not blank.")
+            return False
+        if not given.isascii() and any("\ud800" <= letter <= "\udfff" for letter in given):
+            self.fault(place, f"{quote(given)} holds half of a character. Type the name again.")
+            return False
+        return True
+
+    def number(self, given: Any, place: str) -> float:
+        """A finite number, 0 or more."""
+        if isinstance(given, bool) or not isinstance(given, Real | Decimal):
+            problem = "is not a number. Write one such as 7 or 2.5, without quotes."
+        elif given != given or abs(given) == math.inf:
+            problem = "is not a finite number. Write one such as 7 or 2.5."
+        elif given < 0:
+            problem = "is negative. Use 0 or more."
+        elif given != 0 and not SMALLEST_NUMBER <= _widened(given) <= LARGEST_NUMBER:
+            problem = f"is outside {SMALLEST_NUMBER} to {LARGEST_NUMBER}. Use another unit."
+        else:
+            return float(given)
+        self.fault(place, f"{quote(given)} {problem}")
+        return 0.0
+
+    def whole(self, given: Any, place: str, most: int) -> int:
+        """A whole number from 0 to `most`."""
+        if type(given) is int and 0 <= given <= most:
+            return given
+        number = self.number(given, place)
+        if number > most:
+            self.fault(place, f"{quote(given)} is past the limit of {most:,}. Lower it.")
+        elif not number.is_integer():
+            self.fault(place, f"{quote(given)} is not a whole number. Round it.")
+        else:
+            return int(number)
+        return 0
+
+
+def _widened(number: Any) -> Any:
+    """A NumPy scalar as a Python number, which compares with 1e100 without overflow."""
+    return number.item() if hasattr(number, "item") else number

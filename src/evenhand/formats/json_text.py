@@ -1,0 +1,49 @@
+"""JSON text in and out."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from evenhand.model.errors import InputError, Problem, quote
+
+
+def parse_json(text: str | bytes, source: str) -> Any:
+    """Parse JSON. A key given twice is an error, since one of the two would be lost."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        parsed = dict(pairs)
+        if len(parsed) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            first, second = [quote(value) for own, value in pairs if own == key][:2]
+            message = f"the key {quote(key)} is given twice, as {first} and {second}. Keep one."
+            raise InputError(Problem(source, message))
+        return parsed
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"{source}, line {error.lineno}, column {error.colno}"
+        found = quote(error.doc[error.pos : error.pos + 20])
+        message = f"not valid JSON at {found}: {error.msg}. Correct the syntax there."
+    except UnicodeDecodeError as error:
+        place, message = f"{source}, byte {error.start}", "not UTF-8. Save the file as UTF-8."
+    except RecursionError:
+        place, message = source, "the JSON is nested too deeply. Check its brackets."
+    except ValueError:
+        place, message = source, "a number has thousands of digits. Use another unit."
+    raise InputError(Problem(place, message))
+
+
+def to_json(data: dict[str, Any]) -> str:
+    """JSON with a line per field and per agent, which reads and compares well."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+    def field(key: str, value: Any) -> str:
+        if key == "agents" and isinstance(value, dict) and value:
+            lines = (f"    {encode(name)}: {encode(entry)}" for name, entry in value.items())
+            return '  "agents": {\n' + ",\n".join(lines) + "\n  }"
+        return f"  {encode(key)}: {encode(value)}"
+
+    return "{\n" + ",\n".join(field(key, value) for key, value in data.items()) + "\n}\n"

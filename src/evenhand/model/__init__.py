@@ -1,0 +1,1 @@
+"""Instances, valuations, results and errors."""

@@ -1,0 +1,105 @@
+"""One agent: her valuation under her limits."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from evenhand.model.bundles import Bundle, Counts, changed, count_parts, parts
+from evenhand.model.limits import Limits
+from evenhand.model.valuations.base import Valuation
+from evenhand.model.valuations.separable import Separable
+from evenhand.solver import Program
+
+ENUMERATED_PARTS = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Agent:
+    """Everything about one agent. She holds no reference to her instance, so she pickles small."""
+
+    name: str
+    entitlement: Fraction
+    """Her part of the whole: entitlements sum to 1."""
+    valuation: Valuation
+    limits: Limits
+    max_value: float
+    usable: Bundle
+    """Per good that she values and may hold, the most copies that can be of use to her."""
+
+    @property
+    def greedy_is_best(self) -> bool:
+        """Whether her values are separable and her limits form a matroid."""
+        return isinstance(self.valuation, Separable) and not self.limits.groups.crossing
+
+    @property
+    def is_submodular(self) -> bool:
+        """Whether `value`, limits and all, is sure to be submodular."""
+        capped = self.limits.max_goods < sum(self.usable.values())
+        return self.greedy_is_best or not (capped or len(self.limits.groups))
+
+    def value(self, bundle: Counts) -> float:
+        """The value of the bundle's best part within her limits."""
+        return min(self.valuation.value(self.best_part(bundle)), self.max_value)
+
+    def best_part(self, bundle: Counts) -> Bundle:
+        """A most valuable part of `bundle` that is within her limits."""
+        usable = self.usable
+        part = {good: min(n, usable[good]) for good, n in bundle.items() if n and good in usable}
+        if self.limits.allows(part):
+            return part
+        if self.greedy_is_best:
+            return self._greedy_part(part)
+        if not self.valuation.linear or count_parts(part) <= ENUMERATED_PARTS:
+            return max(filter(self.limits.allows, parts(part)), key=self.valuation.value)
+        program = Program()
+        amounts, terms = self.formulate(program, part)
+        top = max(terms.values())
+        program.set_objective({column: worth / top * 1e6 for column, worth in terms.items()})
+        found = program.solve().values
+        if found is None:
+            raise ArithmeticError("HiGHS found no bundle, though the empty one is allowed")
+        return {good: n for good, column in amounts.items() if (n := round(found[column]))}
+
+    def _greedy_part(self, bundle: Bundle) -> Bundle:
+        runs = [run for run in self.valuation.envelope() if run[0] in bundle]
+        chosen: Bundle = {}
+        for good, _, count in sorted(runs, key=lambda run: -run[1]):
+            taken = min(count, bundle[good] - chosen.get(good, 0), self.limits.room(chosen, good))
+            if taken:
+                chosen[good] = chosen.get(good, 0) + taken
+        return chosen
+
+    def trimmed(self, bundle: Counts) -> Bundle:
+        """`bundle`, which is within her limits, without the copies that add nothing to it."""
+        kept, value = dict(bundle), self.value(bundle)
+        for good in bundle:
+            low, high = 0, kept[good]
+            while low < high:
+                spare = 1 if low == 0 else (low + high + 1) // 2
+                if self.value(changed(kept, good, -spare)) >= value:
+                    low = spare
+                else:
+                    high = spare - 1
+            kept = changed(kept, good, -low)
+        return kept
+
+    def formulate(
+        self, program: Program, within: Counts | None = None
+    ) -> tuple[dict[int, int], dict[int, float]]:
+        """Add her choice of a bundle within her limits, and within `within`, to `program`.
+
+        Returns the whole-number column of each good, and terms whose largest sum is the
+        bundle's value *before* `max_value`. The valuation must be `linear`.
+        """
+        most = self.usable if within is None else within
+        amounts = {
+            good: program.add_column(upper=min(count, self.usable[good]), integer=True)
+            for good, count in most.items()
+            if good in self.usable
+        }
+        if self.limits.max_goods < sum(most.values()):
+            program.add_row(dict.fromkeys(amounts.values(), 1.0), upper=self.limits.max_goods)
+        for index, load in sorted(self.limits.groups.loads(most).items()):
+            if load > (group := self.limits.groups.all[index]).max:
+                columns = [amounts[good] for good in sorted(group.goods) if good in amounts]
+                program.add_row(dict.fromkeys(columns, 1.0), upper=group.max)
+        return amounts, self.valuation.formulate(program, amounts)

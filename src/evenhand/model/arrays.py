@@ -1,0 +1,73 @@
+"""Operations on flat arrays that hold one consecutive segment per owner."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def offsets(owners: Ints, count: int) -> Ints:
+    """Where each owner's segment starts in the sorted `owners`, and where the last one ends."""
+    return np.searchsorted(owners, np.arange(count + 1))
+
+
+def expand(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """Every position in the given ranges, as (which range, position)."""
+    which = np.repeat(np.arange(len(lengths)), lengths)
+    return which, np.arange(len(which)) + (starts - np.cumsum(lengths) + lengths)[which]
+
+
+def members(segments: Ints, owners: Ints) -> tuple[Ints, Ints]:
+    """Every position in the segments of `owners`, as (index into `owners`, position)."""
+    starts = segments[owners]
+    return expand(starts, segments[owners + 1] - starts)
+
+
+def firsts(keys: Ints) -> Flags:
+    """Marks the first entry of each stretch of equal keys."""
+    marks = np.ones(len(keys), bool)
+    marks[1:] = keys[1:] != keys[:-1]
+    return marks
+
+
+def totals(owners: Ints, amounts: Ints | Floats, count: int) -> Floats:
+    """The sum of `amounts` for each owner."""
+    return np.bincount(owners, amounts, count).astype(float, copy=False)
+
+
+def counts(owners: Ints, amounts: Ints, count: int) -> Ints:
+    """`totals` for numbers of copies, which stay small enough to be exact as floats."""
+    return np.bincount(owners, amounts, count).astype(np.int64)
+
+
+def sums_before(owners: Ints, amounts: Floats) -> Floats:
+    """The sum of the earlier amounts in each entry's own segment.
+
+    A running sum over the whole array would drown an agent who counts in millionths in the
+    rounding error of one who counts in billions, so sums double in reach within segments.
+    """
+    sums = np.zeros(len(amounts))
+    sums[1:] = np.where(owners[1:] == owners[:-1], amounts[:-1], 0)
+    reach = 1
+    while (same := owners[reach:] == owners[:-reach]).any():
+        sums[reach:] += sums[:-reach] * same
+        reach *= 2
+    return sums
+
+
+def counts_before(owners: Ints, amounts: Ints) -> Ints:
+    """`sums_before` for whole numbers, where differences are exact even after wrapping."""
+    running = np.cumsum(amounts) - amounts
+    first = firsts(owners)
+    running -= running[first][np.cumsum(first) - 1]
+    return running
+
+
+def locate(keys: Ints, wanted: Ints) -> tuple[Ints, Flags]:
+    """The position of each of `wanted` in the sorted `keys`, and whether it is there."""
+    if not len(keys):
+        return np.zeros(len(wanted), np.int64), np.zeros(len(wanted), bool)
+    positions = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return positions, keys[positions] == wanted

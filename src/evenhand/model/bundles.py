@@ -1,0 +1,52 @@
+"""Bundles: how many copies of each good, with goods as indices."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from evenhand.model.arrays import Ints
+
+Bundle = dict[int, int]
+"""Copies by good. Goods with no copies are left out."""
+
+Counts = Mapping[int, int]
+"""A bundle that is only read."""
+
+
+def changed(bundle: Counts, good: int, by: int) -> Bundle:
+    """A copy of `bundle` with `by` more copies of `good`; `by` may be negative."""
+    result = dict(bundle)
+    result[good] = result.get(good, 0) + by
+    if not result[good]:
+        del result[good]
+    return result
+
+
+def count_parts(bundle: Counts) -> int:
+    """How many bundles `parts` yields."""
+    return math.prod(count + 1 for count in bundle.values())
+
+
+def parts(bundle: Counts) -> Iterator[Bundle]:
+    """Every bundle within `bundle`. The last good's count changes fastest."""
+    for chosen in itertools.product(*(range(count + 1) for count in bundle.values())):
+        yield {good: count for good, count in zip(bundle, chosen, strict=True) if count}
+
+
+def flatten(bundles: Sequence[Counts]) -> tuple[Ints, Ints, Ints]:
+    """One bundle per agent, as the arrays (agent, good, count)."""
+    agents = np.repeat(np.arange(len(bundles)), [len(bundle) for bundle in bundles])
+    goods = np.fromiter(itertools.chain.from_iterable(bundles), np.int64, len(agents))
+    held = itertools.chain.from_iterable(bundle.values() for bundle in bundles)
+    return agents, goods, np.fromiter(held, np.int64, len(agents))
+
+
+def gather(agent_count: int, agents: Ints, goods: Ints, held: Ints) -> list[Bundle]:
+    """The inverse of `flatten`. Repeated pairs add up."""
+    bundles: list[Bundle] = [{} for _ in range(agent_count)]
+    some = held > 0
+    for agent, good, count in zip(*(a[some].tolist() for a in (agents, goods, held)), strict=True):
+        bundles[agent][good] = bundles[agent].get(good, 0) + count
+    return bundles

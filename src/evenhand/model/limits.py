@@ -1,0 +1,111 @@
+"""What a bundle may hold: caps, forbidden goods and groups."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evenhand.model.arrays import Ints, members, offsets
+from evenhand.model.bundles import Counts
+from evenhand.model.errors import quote
+from evenhand.model.sizes import NO_LIMIT
+
+
+@dataclass(frozen=True)
+class Group:
+    """No agent holds more than `max` copies from `goods`."""
+
+    name: str
+    goods: frozenset[int]
+    max: int
+
+
+class Groups:
+    """The groups of an instance, indexed by good."""
+
+    def __init__(self, groups: Sequence[Group], good_count: int) -> None:
+        self.all = tuple(groups)
+        self.max: Ints = np.array([group.max for group in groups], np.int64)
+        self.by_good: dict[int, list[int]] = {}
+        for index, group in enumerate(groups):
+            for good in group.goods:
+                self.by_good.setdefault(good, []).append(index)
+        pairs = sorted((good, index) for good, own in self.by_good.items() for index in own)
+        self.member_good, self.member_group = np.array(pairs, np.int64).reshape(-1, 2).T
+        self._offsets = offsets(self.member_good, good_count)
+
+    def __len__(self) -> int:
+        return len(self.all)
+
+    def containing(self, goods: Ints) -> tuple[Ints, Ints]:
+        """Every group of each of `goods`, as (index into `goods`, group)."""
+        which, positions = members(self._offsets, goods)
+        return which, self.member_group[positions]
+
+    def loads(self, bundle: Counts) -> Counter[int]:
+        """How many copies `bundle` holds from each group that it touches."""
+        loads: Counter[int] = Counter()
+        for good, count in bundle.items() if self.all else ():
+            for index in self.by_good.get(good, ()):
+                loads[index] += count
+        return loads
+
+    @cached_property
+    def crossing(self) -> tuple[Group, Group] | None:
+        """Two groups that overlap with neither inside the other, if there are any."""
+        innermost: dict[int, Group] = {}
+        for group in sorted(self.all, key=lambda group: (-len(group.goods), group.name)):
+            around = {id(o): o for good in sorted(group.goods) if (o := innermost.get(good))}
+            for outer in around.values():
+                if not group.goods <= outer.goods:
+                    return outer, group
+            innermost.update(dict.fromkeys(group.goods, group))
+        return None
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The limits on one agent's bundle. An absent cap is `NO_LIMIT`."""
+
+    max_goods: int
+    max_copies: int
+    forbidden: frozenset[int]
+    groups: Groups
+
+    def room(self, bundle: Counts, good: int) -> int:
+        """How many more copies of `good` fit into `bundle`, supply aside."""
+        if good in self.forbidden:
+            return 0
+        room = self.max_copies - bundle.get(good, 0)
+        if self.max_goods < NO_LIMIT:
+            room = min(room, self.max_goods - sum(bundle.values()))
+        if room > 0 and good in self.groups.by_good:
+            loads = self.groups.loads(bundle)
+            room = min(
+                room, *(self.groups.all[g].max - loads[g] for g in self.groups.by_good[good])
+            )
+        return max(room, 0)
+
+    def allows(self, bundle: Counts) -> bool:
+        return (
+            sum(bundle.values()) <= self.max_goods
+            and max(bundle.values(), default=0) <= self.max_copies
+            and self.forbidden.isdisjoint(bundle)
+            and all(n <= self.groups.all[g].max for g, n in self.groups.loads(bundle).items())
+        )
+
+    def breaches(self, bundle: Counts, goods: Sequence[str]) -> Iterator[str]:
+        """Each limit that `bundle` breaks, in words. `goods` are the names of the goods."""
+        if (size := sum(bundle.values())) > self.max_goods:
+            yield f"holds {size} goods, but max_goods is {self.max_goods}"
+        for good, count in bundle.items():
+            if good in self.forbidden:
+                yield f"holds {quote(goods[good])}, which is forbidden to her"
+            if count > self.max_copies:
+                name = quote(goods[good])
+                yield f"holds {count} copies of {name}, but max_copies is {self.max_copies}"
+        for index, load in self.groups.loads(bundle).items():
+            if load > (group := self.groups.all[index]).max:
+                yield f"holds {load} from the group {quote(group.name)}, whose max is {group.max}"

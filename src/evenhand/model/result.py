@@ -1,0 +1,89 @@
+"""The result of an allocation: bundles, bounds and proofs, all by name."""
+
+import copy
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from evenhand.clock import Stopped
+from evenhand.model.errors import printable
+from evenhand.model.valuations.base import plain
+from evenhand.model.wording import verdict
+
+RESULT_FORMAT = "evenhand-result/1"
+FUNCTION_ASSUMPTION = "every Python valuation is monotone and submodular"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one agent gets, and why her share is at most `share_bound`."""
+
+    bundle: dict[str, int]
+    value: float
+    share_bound: float
+    proof: dict[str, Any]
+
+    @property
+    def ratio(self) -> float | None:
+        """Her value over her bound; None if her share is 0."""
+        return self.value / self.share_bound if self.share_bound else None
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """An allocation with its proofs, as `evenhand.allocate` returns it."""
+
+    method: str
+    seed: int
+    share: str
+    stopped: Stopped
+    guarantee: float | None
+    digest: str
+    agents: dict[str, Outcome]
+    unallocated: dict[str, int]
+    optimal: bool | None = None
+    """Whether the method's objective was proven optimal; None if no proof was sought."""
+    removed: list[str] = field(default_factory=list)
+    """The copies, in order, that "split" proofs set aside."""
+    assumes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def bundles(self) -> dict[str, dict[str, int]]:
+        return {name: outcome.bundle for name, outcome in self.agents.items()}
+
+    @cached_property
+    def worst_ratio(self) -> float | None:
+        """The lowest ratio; None if every share is 0."""
+        ratios = (outcome.ratio for outcome in self.agents.values())
+        return min((ratio for ratio in ratios if ratio is not None), default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result JSON."""
+        return {
+            "format": RESULT_FORMAT,
+            "digest": self.digest,
+            "method": self.method,
+            "seed": self.seed,
+            "share": self.share,
+            "stopped": self.stopped,
+            "guarantee": self.guarantee,
+            "worst_ratio": self.worst_ratio,
+            "optimal": self.optimal,
+            "assumes": list(self.assumes),
+            "agents": {
+                name: {
+                    "bundle": dict(outcome.bundle),
+                    "value": plain(outcome.value),
+                    "share_bound": plain(outcome.share_bound),
+                    "ratio": outcome.ratio,
+                    "proof": copy.deepcopy(outcome.proof),
+                }
+                for name, outcome in self.agents.items()
+            },
+            "unallocated": dict(self.unallocated),
+            "removed": list(self.removed),
+        }
+
+    def __repr__(self) -> str:
+        summary = verdict(self.worst_ratio)
+        return printable(f"<Result of {self.method} for {len(self.agents)} agents. {summary}>")

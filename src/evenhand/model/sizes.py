@@ -1,0 +1,14 @@
+"""The largest input that evenhand accepts."""
+
+MAX_AGENTS = 1_000_000
+MAX_GOODS = 100_000
+MAX_COPIES = 10**9
+MAX_VALUES = 20_000_000
+MAX_BYTES = 2**30
+
+# Within this range no total, product or ratio of values overflows.
+SMALLEST_NUMBER = 1e-100
+LARGEST_NUMBER = 1e100
+
+NO_LIMIT = 10**15
+"""Stands for "any number of copies": more than an instance can hold, yet exact as a float."""

@@ -1,0 +1,1 @@
+"""The classes of valuation, one to a file."""

@@ -1,0 +1,64 @@
+"""What every class of valuation provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from evenhand.model.arrays import Floats
+from evenhand.model.bundles import Counts, changed
+from evenhand.solver import Program
+
+Run = tuple[int, float, int]
+"""(good, worth, count): `count` further copies of `good` are worth `worth` each."""
+
+
+class Valuation(ABC):
+    """A monotone submodular function of bundles, worth 0 on the empty one. It knows no limits."""
+
+    linear = True
+    """Whether `formulate` and `numbers` are available."""
+
+    @abstractmethod
+    def value(self, bundle: Counts) -> float: ...
+
+    @abstractmethod
+    def envelope(self) -> Iterable[Run]:
+        """Runs that add up to at least the value of every bundle, and to exactly that of one copy.
+
+        Each good's runs come in falling order. A copy past its good's runs never adds value.
+        """
+
+    @abstractmethod
+    def renumbered(self, index: Sequence[int]) -> "Valuation":
+        """The same valuation after each good j has become good `index[j]`."""
+
+    @abstractmethod
+    def to_dict(self, goods: Sequence[str]) -> dict[str, Any]:
+        """Its field of the instance JSON, in a form that does not depend on the input's order."""
+
+    def gains(self, bundle: Counts, goods: Sequence[int], step: int = 1) -> Floats:
+        """What `step` more copies of each one of `goods` would add to `bundle`."""
+        before = self.value(bundle)
+        return np.array([self.value(changed(bundle, good, step)) - before for good in goods])
+
+    def steady(self, bundle: Counts, good: int) -> int:
+        """A number of further copies of `good` that are sure to add as much as the first."""
+        return 1
+
+    def formulate(self, program: Program, amounts: Mapping[int, int]) -> dict[int, float]:
+        """Add columns and rows such that the value is the largest sum of the returned terms.
+
+        `amounts` maps goods to whole-number columns; other goods count as absent.
+        """
+        raise NotImplementedError
+
+    def numbers(self) -> Iterable[float]:
+        """The stated values. Every bundle's value is a sum of whole multiples of them."""
+        raise NotImplementedError
+
+
+def plain(number: float) -> float:
+    """`number` as an int if it is a whole one, so that JSON shows 7 and not 7.0."""
+    return int(number) if abs(number) < 2**53 and number == int(number) else number

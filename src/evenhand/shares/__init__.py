@@ -1,0 +1,1 @@
+"""Fair shares: bounds, exact values and their witnesses."""
