@@ -84,6 +84,21 @@ class Result:
             "removed": list(self.removed),
         }
 
+    def to_records(self) -> list[dict[str, Any]]:
+        """A row per agent and good, for `pandas.DataFrame`. An empty bundle has the good None."""
+        return [
+            {
+                "agent": name,
+                "good": good,
+                "copies": copies,
+                "value": outcome.value,
+                "share_bound": outcome.share_bound,
+                "ratio": outcome.ratio,
+            }
+            for name, outcome in self.agents.items()
+            for good, copies in list(outcome.bundle.items()) or [(None, 0)]
+        ]
+
     def __repr__(self) -> str:
         summary = verdict(self.worst_ratio)
         return printable(f"<Result of {self.method} for {len(self.agents)} agents. {summary}>")

@@ -53,6 +53,12 @@ class Runs:
         return counts_before(self.cell, self.count)
 
     @cached_property
+    def by_worth(self) -> Ints:
+        """An order of the runs that keeps each agent's segment, with her best runs first."""
+        rank = np.unique(-self.worth, return_inverse=True)[1]
+        return np.argsort(pair_keys(self.agent, rank), kind="stable")
+
+    @cached_property
     def cells(self) -> "Cells":
         agent, good = self.agent[self.opens], self.good[self.opens]
         most = counts(self.cell, self.count, len(agent))

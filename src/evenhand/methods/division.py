@@ -1,0 +1,41 @@
+"""What a method is given, and what it returns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evenhand.clock import Clock
+from evenhand.model.arrays import Floats
+from evenhand.model.bundles import Bundle
+from evenhand.model.instance import Instance
+from evenhand.shares.bounds import Bound, values_of
+
+
+@dataclass(frozen=True)
+class Task:
+    """Methods break ties by index, so `instance` comes in the order that the lottery drew."""
+
+    instance: Instance
+    share: str
+    clock: Clock
+
+
+@dataclass
+class Division:
+    """A bundle and a proven bound for each agent."""
+
+    bundles: list[Bundle]
+    bounds: list[Bound]
+    guarantee: float | None = None
+    removed: list[int] = field(default_factory=list)
+    """The copies that "split" proofs refer to."""
+    optimal: bool | None = None
+
+    def ratios(self, instance: Instance) -> Floats:
+        return ratios(instance.values(self.bundles), values_of(self.bounds))
+
+
+def ratios(values: Floats, bounds: Floats) -> Floats:
+    """Values over bounds, infinite where the bound is 0."""
+    result: Floats = np.divide(values, bounds, out=np.full(len(values), np.inf), where=bounds > 0)
+    return result
