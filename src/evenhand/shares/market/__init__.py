@@ -1,0 +1,1 @@
+"""Market equilibrium for SPLC values, with entitlements as budgets."""
