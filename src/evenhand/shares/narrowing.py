@@ -1,0 +1,221 @@
+"""Narrow the intervals around one task's shares, for as long as a budget of work lasts."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from evenhand.model.bundles import Bundle
+from evenhand.shares import mms
+from evenhand.shares.dealing import deal
+from evenhand.shares.lottery import Packing, exact_lottery
+from evenhand.shares.prices import PROOF_STEPS, affordable, climb
+from evenhand.shares.relaxation import even_split, lowest_terms, truncated_share
+from evenhand.shares.shops import Shop, open_shop
+from evenhand.shares.task import Blocks, Task
+from evenhand.shares.work import TooHard, Work
+from evenhand.shares.worths import Calls
+
+REACHES = (1, 3, 9)
+"""How many copies of a good bundles may stray from the even split before all are considered."""
+SMALL_PRICES = (10, 100, 1000, 10**4, 10**6)
+"""Prices are rounded to the first of these scales on which they still prove their bound."""
+
+
+@dataclass(frozen=True)
+class Question:
+    task: Task
+    mms: bool
+    """Whether the maximin share is wanted too. Entitlements must then be equal."""
+    goal: int = -1
+    """An upper end that is low enough to stop at."""
+
+
+@dataclass
+class Findings:
+    """What is proven about a task's shares, with the witnesses."""
+
+    aps_upper: int
+    mms_upper: int
+    lottery: Blocks
+    partition: Blocks
+    aps_lower: int = 0
+    mms_lower: int = 0
+    prices: list[int] | None = None
+    """Prices at which the most that she can afford is `aps_upper`."""
+
+    @classmethod
+    def at_first(cls, task: Task, upper: int) -> "Findings":
+        return cls(upper, upper, [({}, task.parts)], [({}, task.parts)])
+
+    def settle(self, question: Question) -> bool:
+        """Whether nothing is left to ask."""
+        if self.prices is None:
+            return False
+        if (self.mms_upper if question.mms else self.aps_upper) <= question.goal:
+            return True
+        return self.aps_lower >= self.aps_upper and (
+            not question.mms or self.mms_lower >= self.mms_upper
+        )
+
+
+def narrow(question: Question, known: Findings | None, work: Work) -> Findings:
+    """Findings that are at least as good as `known`."""
+    task = question.task
+    found = replace(known) if known else Findings.at_first(task, truncated_share(task))
+    with suppress(TooHard):
+        _Narrowing(question, found).run(work)
+    # Only a Python function's own rounding can put a lower end above an upper one.
+    found.aps_upper = max(found.aps_upper, found.aps_lower)
+    found.mms_upper = max(found.mms_upper, found.mms_lower)
+    return found
+
+
+class _Narrowing:
+    def __init__(self, question: Question, found: Findings) -> None:
+        self._question, self._task, self._found = question, question.task, found
+        self._opened: Shop | None = None
+
+    def _shop(self, work: Work) -> Shop:
+        self._opened = self._opened or open_shop(self._task, work)
+        return self._opened
+
+    def _aps_open(self) -> bool:
+        found, question = self._found, self._question
+        upper = found.mms_upper if question.mms else found.aps_upper
+        return found.aps_lower < found.aps_upper and upper > question.goal
+
+    def _mms_open(self) -> bool:
+        found, question = self._found, self._question
+        return question.mms and found.mms_upper > max(found.mms_lower, question.goal)
+
+    def run(self, work: Work) -> None:
+        task, found = self._task, self._found
+        centre, prices = even_split(task, found.aps_upper, work)
+        if found.prices is None:
+            with suppress(TooHard):
+                self._try_prices(prices, work.part(work.left / 2))
+        for reach in () if task.joint else REACHES:
+            if max(centre, default=0) > 2 * reach and (self._aps_open() or self._mms_open()):
+                with suppress(TooHard):
+                    self._near(centre, reach, work.part(work.left / 2))
+        self.search(work)
+        if found.prices is None:
+            self._prove(work)
+        self._simplify_prices(work)
+
+    def search(self, work: Work) -> None:
+        found = self._found
+        if not found.mms_lower and (self._aps_open() or self._mms_open()):
+            with suppress(TooHard):
+                self._record(deal(self._task, found.aps_upper, work.part(work.left / 2)))
+        if self._mms_open():
+            with suppress(TooHard):
+                brief = work.part(work.left / 4)
+                if blocks := mms.glance(self._shop(work), found.mms_upper, brief):
+                    self._record(blocks)
+        if self._aps_open():
+            with suppress(TooHard):
+                self._bisect(work.part(work.left * (0.6 if self._question.mms else 0.9)))
+        if self._mms_open():
+            with suppress(TooHard):
+                self._split(work.part(work.left * 0.9))
+
+    def _record(self, blocks: Blocks) -> None:
+        """Keep a lottery if it is the best so far, and as a partition too if it is one."""
+        found = self._found
+        value = min(self._task.value(bundle) for bundle, _ in blocks)
+        is_partition = sum(times for _, times in blocks) == self._task.parts
+        if is_partition and value > found.mms_lower:
+            found.mms_lower, found.partition = value, blocks
+        if value > found.aps_lower or (is_partition and value == found.aps_lower):
+            found.aps_lower, found.lottery = value, blocks
+
+    def _try_prices(self, prices: list[int], work: Work) -> bool:
+        """Keep prices if they prove the upper end or a lower one, and are quick to check."""
+        task, found = self._task, self._found
+        shop = self._shop(work) if task.joint else None
+        bound = affordable(task, prices, task.budget(prices), work.part(PROOF_STEPS), shop)
+        # A function's first bound only assumes what these prices have now looked into.
+        if bound > found.aps_upper and (found.prices or not isinstance(task.joint, Calls)):
+            return False
+        if found.mms_upper == found.aps_upper or bound < found.mms_upper:
+            found.mms_upper = bound
+        found.aps_upper, found.prices = bound, prices
+        return True
+
+    def _near(self, centre: list[int], reach: int, work: Work) -> None:
+        """Look for witnesses among the bundles that are close to the even split."""
+        found = self._found
+        work.spend(5 * self._task.size)
+        low, high = [max(n - reach, 0) for n in centre], [n + reach + 1 for n in centre]
+        if not (window := self._task.window(low, high)):
+            return
+        rest, base = window
+        held = self._task.value(base)
+        near = Findings.at_first(rest, min(found.aps_upper - held, truncated_share(rest)))
+        near.aps_lower = max(0, found.aps_lower - held)
+        near.mms_lower = max(0, found.mms_lower - held)
+        _Narrowing(Question(rest, self._question.mms), near).search(work.part(work.left * 0.8))
+        for blocks in (near.lottery, near.partition):
+            self._record([(_joined(base, bundle), times) for bundle, times in blocks])
+        if near.prices and self._aps_open():
+            self._try_prices(near.prices, work)
+
+    def _bisect(self, work: Work) -> None:
+        """Halve the interval around APS. Each step ends with a lottery or with prices."""
+        task, found, goal = self._task, self._found, self._question.goal
+        packing = Packing(self._shop(work), work)
+        for bundle, _ in found.lottery:
+            packing.add(bundle, work)
+        while self._aps_open():
+            middle = (found.aps_lower + found.aps_upper + 1) // 2
+            need = goal + 1 if found.aps_lower <= goal < found.aps_upper else middle
+            packed = packing.pack(need, task.stock, task.parts, task.most, work)
+            if packed.fits:
+                self._record(exact_lottery(task, packed.weights, work))
+            else:
+                self._try_prices(lowest_terms(packed.prices), work)
+            if found.aps_lower < need <= found.aps_upper:
+                raise TooHard
+
+    def _prove(self, work: Work) -> None:
+        """Find prices for an upper end that came without any."""
+        task, need = self._task, self._found.aps_upper + 1
+        if need > task.ceiling:
+            self._try_prices([0] * len(task.stock), work)
+        elif self._found.aps_lower + 1 >= need:
+            packing = Packing(self._shop(work), work)
+            packed = packing.pack(need, task.stock, task.parts, task.most, work)
+            self._try_prices(lowest_terms(packed.prices), work)
+
+    def _split(self, work: Work) -> None:
+        """Close the interval around MMS. Its upper end falls only as `mms_at_most` will confirm."""
+        found, shop, goal = self._found, self._shop(work), self._question.goal
+
+        def reach(need: int) -> int | None:
+            if not self._mms_open():
+                raise TooHard
+            if blocks := mms.partition(shop, need, work.part(mms.PROOF_STEPS)):
+                self._record(blocks)
+                return found.mms_lower
+            found.mms_upper = need - 1
+            return None
+
+        middle = (found.mms_lower + found.mms_upper + 1) // 2
+        climb(
+            reach, found.mms_lower, found.mms_upper, goal + 1 if goal >= found.mms_lower else middle
+        )
+
+    def _simplify_prices(self, work: Work) -> None:
+        """Trade the prices for small ones that people can check."""
+        prices = self._found.prices or []
+        dearest = max(prices, default=0)
+        for scale in SMALL_PRICES:
+            if dearest <= 10 * scale:
+                return
+            rounded = [(2 * price * scale + dearest) // (2 * dearest) for price in prices]
+            if self._try_prices(lowest_terms(rounded), work):
+                return
+
+
+def _joined(base: Bundle, bundle: Bundle) -> Bundle:
+    return base | {good: base.get(good, 0) + count for good, count in bundle.items()}
