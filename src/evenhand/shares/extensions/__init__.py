@@ -1,0 +1,1 @@
+"""The concave and multilinear extensions of an agent's valuation to fractional bundles."""
