@@ -23,7 +23,7 @@ class Source:
     @property
     def paths(self) -> list[str]:
         """The files that reading opens, which no output may replace."""
-        return [self.file]
+        return [path for path in (self.file, self.options.get("goods")) if path is not None]
 
     def read(self) -> Instance:
         instance = load(self.file, **self.options)
@@ -32,12 +32,55 @@ class Source:
         return instance
 
 
+def _option(name: str, metavar: str | None, meaning: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=meaning, show_default=False)
+
+
 def _source(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="The instance; - for standard input.")
+        str,
+        typer.Argument(
+            metavar="FILE", help="JSON, CSV, TSV, xlsx, ods or PrefLib; - for standard input."
+        ),
     ],
+    goods: Annotated[
+        str | None, _option("--goods", "FILE", "A table of goods, with copies and groups.")
+    ] = None,
+    copies: Annotated[int | None, _option("--copies", "N", "Copies of each good.")] = None,
+    max_goods: Annotated[
+        int | None, _option("--max-goods", "N", "Most copies in one bundle.")
+    ] = None,
+    max_copies: Annotated[
+        int | None, _option("--max-copies", "N", "Most copies of one good in a bundle.")
+    ] = None,
+    scale: Annotated[
+        str | None,
+        _option("--scale", "WORD=N,...", "What words are worth: yes=2,no=0,conflict=forbidden."),
+    ] = None,
+    ranks: Annotated[bool, _option("--ranks", None, "The numbers are ranks; 1 is best.")] = False,
+    sheet: Annotated[
+        str | None, _option("--sheet", "NAME", "The sheet that holds the values.")
+    ] = None,
+    layout: Annotated[
+        str | None, _option("--layout", "NAME", "grid, long, form or choices.")
+    ] = None,
+    agent_column: Annotated[
+        str | None, _option("--agent-column", "NAME", "The column that names the agents.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _option("--ignore", "NAME", "Leave out a column or a row. Repeatable.")
+    ] = None,
+    transpose: Annotated[
+        bool, _option("--transpose", None, "The goods run down the side of the grid.")
+    ] = False,
+    decimal: Annotated[
+        str | None, _option("--decimal", "MARK", "The decimal mark: point or comma.")
+    ] = None,
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The encoding of a text file, such as cp1251.")
+    ] = None,
 ) -> Source:
-    return Source(file, {})
+    return Source(file, {name: given for name, given in locals().items() if name != "file"})
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,38 +1,30 @@
 """Turn whatever the user has into an instance."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from evenhand.formats import in_memory
+from evenhand.formats.counting import check_json
+from evenhand.formats.decoding import decode
+from evenhand.formats.draft import Catalog, Draft, complete
+from evenhand.formats.fairpyx import is_fairpyx_instance, read_fairpyx, shape_of
 from evenhand.formats.instance_json import from_dict
-from evenhand.formats.sheets import read_rows
-from evenhand.formats.source import Upload, fetch, read_json
+from evenhand.formats.json_text import parse_json
+from evenhand.formats.names import some
+from evenhand.formats.options import SUPPLY, Options
+from evenhand.formats.preflib import is_preflib, read_preflib
+from evenhand.formats.sheets import lists_goods, main_sheet, text_sheet, visible
+from evenhand.formats.source import Upload, fetch
+from evenhand.formats.tables.goods import read_goods
+from evenhand.formats.tables.layouts import read_table
+from evenhand.formats.workbook import Sheet, is_workbook, read_workbook
+from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
 
-
-def _value(cell: str) -> Any:
-    if ">" not in cell and "x" not in cell:
-        return float(cell or 0)
-    runs = (step.partition("x") for step in cell.split(">"))
-    return [[float(worth), int(count or 1)] for worth, _, count in runs]
-
-
-def _grid(rows: list[list[str]]) -> dict[str, Any]:
-    settings = ("entitlement", "max_goods", "max_copies")
-    agents = {row[0]: dict(zip(rows[0][1:], row[1:], strict=False)) for row in rows[1:] if row}
-    stock = agents.pop("copies", {})
-    goods = {good: int(stock.get(good) or 1) for good in rows[0][1:] if good not in settings}
-    return {
-        "goods": goods,
-        "agents": {
-            name: {
-                "values": {g: _value(v) for g, v in row.items() if g in goods and v != "forbidden"},
-                "forbidden": [good for good, cell in row.items() if cell == "forbidden"],
-                **{key: float(row[key]) for key in settings if row.get(key)},
-            }
-            for name, row in agents.items()
-        },
-    }
+_TABLE = (*SUPPLY, "scale", "ranks", "layout", "agent_column", "ignore", "transpose", "decimal")
 
 
 def load(
@@ -42,19 +34,167 @@ def load(
     copies: int | None = None,
     max_goods: int | None = None,
     max_copies: int | None = None,
-    scale: Any = None,
+    scale: str | Mapping[str, float | str] | None = None,
     ranks: bool = False,
     sheet: str | None = None,
+    layout: str | None = None,
+    agent_column: str | None = None,
+    ignore: str | Iterable[str] | None = None,
+    transpose: bool = False,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Instance:
-    """Read an instance from a file or from a dict."""
+    """Read an instance. Its `notes` list each reading choice that could change the outcome.
+
+    `source` is the path of a JSON, CSV, TSV, xlsx, ods or PrefLib file; a dict shaped like the
+    instance JSON; `{agent: {good: value}}`; a 2-D array; a DataFrame; or a fairpyx instance.
+
+    These supply what `source` leaves out:
+        goods: a table of goods with their copies and groups, `{good: copies}`, or a list of names.
+        copies: the copies of each good.
+        max_goods, max_copies: the most copies in a bundle, and the most of any one good.
+
+    These say how to read a table:
+        scale: what words are worth, as "yes=2,no=0,conflict=forbidden" or as a dict.
+        ranks: the numbers are ranks, and 1 is the best.
+        sheet: the sheet of a workbook that holds the values.
+        layout: "grid", "long", "form" or "choices".
+        agent_column: the header of the agents' names.
+        ignore: columns or rows to leave out.
+        transpose: the goods run down the side of a grid.
+        decimal: "point" or "comma".
+        encoding: that of a text file, such as "cp1251".
+
+    Raises `InputError`, with every fault found, for input that is wrong or ambiguous, and for an
+    option that cannot apply to it.
+    """
+    options = Options.checked(**{k: given for k, given in locals().items() if k != "source"})
     if isinstance(source, Instance):
+        options.allow_only("an instance that is already loaded")
         return source
-    if isinstance(source, str | os.PathLike | Upload):
-        upload = fetch(source)
-        is_json = upload.content.lstrip().startswith(b"{")
-        source = read_json(upload) if is_json else _grid(read_rows(upload))
-    if isinstance(source, Mapping) and "agents" not in source:
-        goods = goods or {good: copies or 1 for values in source.values() for good in values}
-        source = {"goods": goods, "agents": {a: {"values": v} for a, v in source.items()}}
-    caps = {"max_goods": max_goods, "max_copies": max_copies}
-    return from_dict({**{key: cap for key, cap in caps.items() if cap is not None}, **source})
+    try:
+        return _Loader(options).read(source)
+    except MemoryError:
+        pass  # Leaving this block frees what was read.
+    message = "does not fit into the memory at hand. Split the problem, or use a larger machine."
+    raise InputError(Problem("the input", message))
+
+
+def _is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike | Upload)
+
+
+def _is_json(text: str, name: str) -> bool:
+    starts = re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text)
+    return starts is not None or name.lower().endswith(".json")
+
+
+class _Loader:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.notes: list[str] = []
+        self.catalog = Catalog()
+        self.usable: list[str] = []
+        """The options that reading a file has put to use, whatever kind of input follows."""
+
+    def read(self, source: Any) -> Instance:
+        goods = self.options.goods
+        if all(isinstance(file, str) and file == "-" for file in (source, goods)):
+            message = "standard input is already FILE. Give the goods in a file of their own."
+            raise InputError(Problem("--goods", message))
+        upload = fetch(source) if _is_file(source) else None
+        if goods is not None:
+            self.catalog = self._goods(goods)
+        found = self._object(source, "the input") if upload is None else self._file(upload)
+        if isinstance(found, Instance):
+            return found
+        found.notes += self.notes
+        return complete(found, self.options, self.catalog)
+
+    def _allow(self, kind: str, *options: str) -> None:
+        self.options.allow_only(kind, *options, *self.usable)
+
+    def _text(self, upload: Upload) -> str:
+        self.usable.append("encoding")
+        return decode(upload.content, upload.name, self.options.encoding, self.notes)
+
+    def _goods(self, goods: Any) -> Catalog:
+        if in_memory.is_frame(goods):
+            sheets = [in_memory.frame_sheet(goods, "the DataFrame of goods")]
+        elif not _is_file(goods):
+            return in_memory.listed_goods(goods)
+        elif is_workbook(upload := fetch(goods)):
+            shown = visible(read_workbook(upload)) or [Sheet(upload.name, [])]
+            sheets = list(filter(lists_goods, shown)) or shown[:1]
+            for other in sheets[1:]:
+                other.marks_cells = False
+        elif _is_json(text := self._text(upload), upload.name):
+            return replace(in_memory.listed_goods(parse_json(text, upload.name)), place=upload.name)
+        else:
+            sheets = [text_sheet(text, upload.name)]
+        self.usable.append("decimal")
+        return read_goods(sheets, self.options.decimal, self.notes)
+
+    def _file(self, upload: Upload) -> Draft | Instance:
+        name = upload.name
+        if is_workbook(upload):
+            self._allow("a workbook", *_TABLE, "sheet")
+            return self._workbook(read_workbook(upload), name)
+        text = self._text(upload)
+        if not text or text.isspace():
+            raise InputError(Problem(name, "is empty. Give a table or an instance in JSON."))
+        if _is_json(text, name):
+            check_json(text, name)
+            return self._object(parse_json(text, name), name)
+        if is_preflib(text, name):
+            return read_preflib(text, name, self.options, self.usable)
+        self._allow("a text table", *_TABLE)
+        return read_table(text_sheet(text, name), self.options, self.catalog)
+
+    def _workbook(self, sheets: Sequence[Sheet], name: str) -> Draft:
+        main = main_sheet(sheets, self.options.sheet, name)
+        lists = [] if self.catalog.place else list(filter(lists_goods, visible(sheets)))
+        lists = [replace(sheet, marks_cells=False) for sheet in lists if sheet is not main]
+        if lists:
+            self.catalog = read_goods(lists, self.options.decimal, self.notes)
+        used = {sheet.title for sheet in (main, *lists)}
+        if others := [sheet.title for sheet in sheets if sheet.rows and sheet.title not in used]:
+            self.notes.append(f"Ignored the sheet{'s' * (len(others) > 1)} {some(others)}.")
+        return read_table(main, self.options, self.catalog)
+
+    def _object(self, source: Any, place: str) -> Draft | Instance:
+        if is_fairpyx_instance(source):
+            source, place = shape_of(source, source.agents, source.items), "the fairpyx instance"
+        if isinstance(source, Mapping):
+            if "valuations" in source:
+                self._allow("a fairpyx instance", *SUPPLY)
+                return read_fairpyx(source, place)
+            if not source or any(key in source for key in ("format", "goods", "agents")):
+                self._allow("an instance in JSON's shape", *SUPPLY)
+                return self._instance(source, place)
+        elif in_memory.is_frame(source):
+            self._allow("a DataFrame", *_TABLE)
+            sheet = in_memory.frame_sheet(source, "the DataFrame")
+            return read_table(sheet, self.options, self.catalog)
+        elif not in_memory.is_sequence(source):
+            message = (
+                f"{quote(source)} is not an instance. Give a path, a dict of agents and their "
+                "values, a 2-D array or a DataFrame."
+            )
+            raise InputError(Problem(place, message))
+        elif in_memory.is_table(source):
+            self._allow("a list of rows", *_TABLE)
+            return read_table(in_memory.rows_sheet(source, place), self.options, self.catalog)
+        self._allow("a dict or an array of values", *SUPPLY, "scale", "ranks")
+        return in_memory.read_values(source, place, self.options, self.catalog)
+
+    def _instance(self, data: Mapping[Any, Any], place: str) -> Draft | Instance:
+        """The instance JSON states everything, so it needs completing only under options."""
+        rest = {"goods": self.catalog.copies, **data} if self.catalog.place else dict(data)
+        goods, agents = rest.pop("goods", None), rest.pop("agents", None)
+        supplied = any(getattr(self.options, option) is not None for option in SUPPLY)
+        if not (supplied and isinstance(goods, Mapping) and isinstance(agents, Mapping)):
+            return from_dict(data, self.notes)
+        if not all(isinstance(good, str) for good in goods):
+            return from_dict(data)
+        return Draft(place, dict(goods), dict(agents), rest)

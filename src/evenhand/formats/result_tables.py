@@ -14,6 +14,8 @@ from evenhand.model.wording import listing, verdict
 
 Cell = str | float | None
 
+SHEET_TITLES = ("By agent", "By good", "Summary")
+
 _SHEET_ROWS = 1_048_576
 _CELL_LETTERS = 32_767
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -33,10 +35,10 @@ def _is_risky(name: str) -> bool:
     return name.lstrip("' ").startswith(_FORMULA_STARTS)
 
 
-def _holdings(result: Result) -> Iterator[list[Cell]]:
+def _holdings(result: Result) -> Iterator[Sequence[Cell]]:
     yield ["agent", "good", "copies", "value", "share_bound", "ratio"]
     for name, outcome in result.agents.items():
-        figures: list[Cell] = [plain(outcome.value), plain(outcome.share_bound), outcome.ratio]
+        figures: Sequence[Cell] = [plain(outcome.value), plain(outcome.share_bound), outcome.ratio]
         for good, count in outcome.bundle.items() or [("", 0)]:
             yield [name, good, count, *figures]
 
@@ -54,7 +56,7 @@ def result_csv(instance: Instance, result: Result) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def _by_good(instance: Instance, result: Result) -> Iterator[list[Cell]]:
+def _by_good(instance: Instance, result: Result) -> Iterator[Sequence[Cell]]:
     yield ["good", "supply", "given", "unallocated", "held by"]
     holders: dict[str, dict[str, int]] = {good: {} for good in instance.goods}
     for name, bundle in result.bundles.items():
@@ -70,7 +72,7 @@ def _pieces(text: str) -> list[str]:
     return [text[start : start + _CELL_LETTERS] for start in range(0, len(text), _CELL_LETTERS)]
 
 
-def _summary(instance: Instance, result: Result) -> Iterator[list[Cell]]:
+def _summary(instance: Instance, result: Result) -> Iterator[Sequence[Cell]]:
     yield ["summary", ""]
     yield ["verdict", verdict(result.worst_ratio)]
     yield ["worst ratio", result.worst_ratio]
@@ -96,13 +98,14 @@ def result_xlsx(instance: Instance, result: Result) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # Fixed, so that the bytes are.
-        _add_sheet(book, "By agent", _holdings(result), (28, 28, 10, 14, 14, 10))
-        _add_sheet(book, "By good", _by_good(instance, result), (28, 10, 10, 12, 80))
-        _add_sheet(book, "Summary", _summary(instance, result), (22, 80))
+        by_agent, by_good, summary = SHEET_TITLES
+        _add_sheet(book, by_agent, _holdings(result), (28, 28, 10, 14, 14, 10))
+        _add_sheet(book, by_good, _by_good(instance, result), (28, 10, 10, 12, 80))
+        _add_sheet(book, summary, _summary(instance, result), (22, 80))
     return content.getvalue()
 
 
-def _add_sheet(book: Any, name: str, rows: Iterable[list[Cell]], widths: Sequence[int]) -> None:
+def _add_sheet(book: Any, name: str, rows: Iterable[Sequence[Cell]], widths: Sequence[int]) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
     sheet.freeze_panes(1, 0)
     for column, width in enumerate(widths):

@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
+from evenhand.formats.decoding import decode
 from evenhand.formats.json_text import parse_json
 from evenhand.model.errors import InputError, Problem, suggest
 from evenhand.model.sizes import MAX_BYTES
@@ -101,4 +102,4 @@ def read_bytes(file: File) -> bytes:
 def read_json(file: File) -> Any:
     """The parsed content of a JSON file."""
     upload = fetch(file)
-    return parse_json(upload.content, upload.name)
+    return parse_json(decode(upload.content, upload.name, None, []), upload.name)

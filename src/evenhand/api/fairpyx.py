@@ -1,0 +1,113 @@
+"""evenhand as an algorithm for `fairpyx.divide`."""
+
+from typing import Any
+
+from evenhand.api.allocate import allocate
+from evenhand.formats.fairpyx import NO_TARGET, shape_of
+from evenhand.formats.load import load
+from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.result import Result
+from evenhand.model.wording import number
+
+
+def fairpyx_adapter(
+    builder: Any,
+    *,
+    method: str = "auto",
+    share: str = "aps",
+    seed: int = 0,
+    time_limit: float | None = 60,
+    give_all: bool = False,
+    explanation_logger: Any = None,
+) -> Result | None:
+    """Fill a fairpyx `AllocationBuilder`, as in `fairpyx.divide(fairpyx_adapter, instance=...)`.
+
+    The options are those of `allocate`. If the builder is partly filled, what remains is divided
+    among those with room for more, and the shares are shares of that remainder. Returns the
+    result with its proofs, or None if no agent has room.
+    """
+    agents = {str(agent): agent for agent in builder.remaining_agents()}
+    items = {str(item): item for item in builder.remaining_items()}
+    if not agents:
+        return None
+    shape = _remainder(builder)
+    most_copies = None
+    if builder.allow_multiple_copies:
+        if any(shape["item_conflicts"].values()):
+            message = "cannot be honoured together with item conflicts. Turn it off, or drop them."
+            raise InputError(Problem("allow_multiple_copies", message))
+        most_copies = max(shape["item_capacities"].values(), default=1)
+    result = allocate(
+        load(shape, max_copies=most_copies),
+        method=method,
+        share=share,
+        seed=seed,
+        time_limit=time_limit,
+        give_all=give_all,
+    )
+    for name, outcome in result.agents.items():
+        for good, count in outcome.bundle.items():
+            for _ in range(count):
+                builder.give(agents[name], items[good])  # `give_bundles` would skip the conflicts.
+        if explanation_logger is not None:
+            figures = number(outcome.value), number(outcome.share_bound)
+            line = "These items are worth %s to you, and your fair share is at most %s."
+            explanation_logger.info(line, *figures, agents=agents[name])
+    return result
+
+
+def _remainder(builder: Any) -> dict[str, Any]:
+    """What is left to divide, in fairpyx's JSON shape."""
+    instance, agents = builder.instance, list(builder.remaining_agents())
+    items = dict(builder.remaining_item_capacities)
+    shape = shape_of(instance, agents, items)
+    shape["item_capacities"] = items
+    shape["agent_capacities"] = {a: builder.remaining_agent_capacities[a] for a in agents}
+    shape["agent_target_weights"] = {a: builder.remaining_agent_target_weights[a] for a in agents}
+    for agent in agents:  # fairpyx counts down from a stand-in for "no target".
+        if instance.agent_target_weight(agent) >= NO_TARGET:
+            del shape["agent_target_weights"][agent]
+
+    barred = shape["agent_conflicts"]
+    for agent, item in builder.remaining_conflicts:
+        if agent in barred and item in items:
+            barred[agent].add(item)
+    # The builder records conflicts with held items in one direction only, and not at all after
+    # `give_bundles`.
+    clashes: dict[Any, set[Any]] = {}
+    for item in instance.items:
+        for other in instance.item_conflicts(item):
+            clashes.setdefault(item, set()).add(other)
+            clashes.setdefault(other, set()).add(item)
+    for agent in agents:
+        for held in builder.bundles[agent]:
+            again = () if builder.allow_multiple_copies else (held,)
+            barred[agent].update(item for item in (*again, *clashes.get(held, ())) if item in items)
+    if "category_capacities" in shape:
+        _fit_categories(builder, shape)
+    return shape
+
+
+def _fit_categories(builder: Any, shape: dict[str, Any]) -> None:
+    """Lower the categories' capacities by what is held. A group has one limit for everyone."""
+    categories, capacities = builder.instance.item_categories, {}
+    for category, most in shape["category_capacities"].items():
+        items = {item for item, own in shape["item_categories"].items() if own == category}
+        room = {
+            agent: most - sum(categories.get(item) == category for item in builder.bundles[agent])
+            for agent in shape["valuations"]
+        }
+        capacities[category] = max(*room.values(), 0)
+        for agent, left in room.items():
+            open_to_her = items - shape["agent_conflicts"][agent]
+            copies = shape["item_capacities"] if builder.allow_multiple_copies else {}
+            reach = sum(copies.get(item, 1) for item in open_to_her)
+            if left <= 0:
+                shape["agent_conflicts"][agent] |= items
+            elif left < min(capacities[category], reach, shape["agent_capacities"][agent]):
+                message = (
+                    f"{quote(agent)} has room for {left} more from {quote(category)} and others "
+                    "for more, but evenhand has one limit for all. Start from an empty builder."
+                )
+                raise InputError(Problem("category_capacities", message))
+    shape["category_capacities"] = capacities

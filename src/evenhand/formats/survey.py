@@ -1,0 +1,183 @@
+"""Look through a workbook's XML for what calamine does not tell, before calamine opens it.
+
+Calamine holds a sheet as one dense block, and ends the process if that does not fit. It also
+gives an error such as #DIV/0!, or a formula that was never calculated, as an empty cell, which
+would count as 0.
+"""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from xml.parsers import expat
+
+UNCALCULATED = "#UNCALCULATED!"
+
+Attributes = dict[str, str]
+
+
+@dataclass
+class Survey:
+    """The extent of one sheet's filled cells, counted from A1."""
+
+    height: int = 0
+    width: int = 0
+    rows: int = 0
+    filled: int = 0
+    letters: int = 0
+    """The length of its text once shared and repeated cells are written out."""
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    def fill(self, row: int, column: int, down: int = 1, across: int = 1) -> None:
+        self.filled += down * across
+        if row + down > self.height:
+            self.height = row + down
+            self.rows += down
+        if column + across > self.width:
+            self.width = column + across
+
+
+@cache
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+def _walk(
+    archive: zipfile.ZipFile,
+    part: str,
+    start: Callable[[str, Attributes], None],
+    text: Callable[[str], None] | None = None,
+) -> None:
+    def refuse(*_: object) -> None:
+        raise ValueError("a workbook declares no entities")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.CharacterDataHandler = start, text
+    parser.EntityDeclHandler = refuse
+    with archive.open(part) as stream:
+        while chunk := stream.read(2**20):
+            parser.Parse(chunk, False)
+    parser.Parse(b"", True)
+
+
+def _elements(archive: zipfile.ZipFile, part: str, wanted: str) -> list[Attributes]:
+    found = []
+
+    def start(tag: str, attributes: Attributes) -> None:
+        if _local(tag) == wanted:
+            found.append({_local(key): value for key, value in attributes.items()})
+
+    _walk(archive, part, start)
+    return found
+
+
+@cache
+def _column_index(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError("not a column")
+    return sum(26**i * (ord(letter) - 64) for i, letter in enumerate(letters.upper()[::-1])) - 1
+
+
+class _XlsxSheet:
+    def __init__(self, shared_lengths: list[int]) -> None:
+        self.survey, self._lengths = Survey(), shared_lengths
+        self._row = self._column = -1
+        self._tag = self._type = ""
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        self._tag = tag = _local(tag)
+        if tag == "c":
+            self._type = attributes.get("t", "")
+            if reference := attributes.get("r"):
+                letters = reference.rstrip("0123456789")
+                self._row, self._column = int(reference[len(letters) :]) - 1, _column_index(letters)
+            else:
+                self._column += 1
+        elif tag == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+        elif tag in ("v", "is"):
+            self.survey.fill(self._row, self._column)
+        elif tag == "f" and self._type != "str":
+            self.survey.errors[self._row, self._column] = UNCALCULATED
+        elif tag == "extLst":
+            self._type = "str"  # Formulas in extensions belong to no cell.
+
+    def text(self, text: str) -> None:
+        if self._tag != "v" or text.isspace():
+            return
+        if self._type == "s":
+            self.survey.letters += self._lengths[int(text)]
+        elif self._type == "e":
+            self.survey.errors[self._row, self._column] = text
+        elif self.survey.errors:
+            self.survey.errors.pop((self._row, self._column), None)
+
+
+def survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Survey]:
+    parts = {part.lower(): part for part in archive.namelist()}
+    lengths: list[int] = []
+
+    def start(tag: str, _: Attributes) -> None:
+        if _local(tag) == "si":
+            lengths.append(0)
+
+    def text(text: str) -> None:
+        if lengths:
+            lengths[-1] += len(text)
+
+    if "xl/sharedstrings.xml" in parts:
+        _walk(archive, parts["xl/sharedstrings.xml"], start, text)
+    links = _elements(archive, parts["xl/_rels/workbook.xml.rels"], "Relationship")
+    targets = {link["Id"]: link["Target"].lower() for link in links}
+    surveys = {}
+    for entry in _elements(archive, parts["xl/workbook.xml"], "sheet"):
+        if target := targets.pop(entry["id"], None):
+            path = posixpath.normpath(posixpath.join("/xl", target))[1:]
+            sheet = _XlsxSheet(lengths)
+            _walk(archive, parts.get(path) or parts[target], sheet.start, sheet.text)
+            surveys[entry["name"]] = sheet.survey
+    return surveys
+
+
+class _OdsContent:
+    def __init__(self) -> None:
+        self.surveys: dict[str, Survey] = {}
+        self._survey = Survey()
+        self._row = self._column = self._down = self._across = 0
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag in ("table:table-cell", "table:covered-table-cell"):
+            self._column += self._across
+            self._across = abs(int(attributes.get("table:number-columns-repeated", 1)))
+            has_value = "office:value-type" in attributes or "office:value" in attributes
+            if has_value or "table:formula" in attributes:
+                self._survey.fill(self._row, self._column, self._down, self._across)
+                self._count(len(attributes.get("office:string-value", "")))
+            if attributes.get("calcext:value-type") == "error":
+                self._survey.errors[self._row, self._column] = "#ERROR!"
+            elif "table:formula" in attributes and not has_value:
+                self._survey.errors[self._row, self._column] = UNCALCULATED
+        elif tag == "table:table-row":
+            self._row += self._down
+            self._down = abs(int(attributes.get("table:number-rows-repeated", 1)))
+            self._column = self._across = 0
+        elif tag == "text:s":
+            self._count(abs(int(attributes.get("text:c", 1))))
+        elif tag == "table:table":
+            self._survey = self.surveys.setdefault(attributes.get("table:name", ""), Survey())
+            self._row = self._down = 0
+
+    def text(self, text: str) -> None:
+        self._count(len(text))
+
+    def _count(self, letters: int) -> None:
+        self._survey.letters += letters * self._down * self._across
+
+
+def survey_ods(archive: zipfile.ZipFile) -> dict[str, Survey]:
+    content = _OdsContent()
+    _walk(archive, "content.xml", content.start, content.text)
+    return content.surveys

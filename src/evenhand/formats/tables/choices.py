@@ -1,0 +1,106 @@
+"""A table of choices: columns for the 1st, 2nd, ... choice, which hold names of goods."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from evenhand.formats.draft import Catalog, Draft
+from evenhand.formats.names import Cell, key_of, near_misses
+from evenhand.formats.tables import words
+from evenhand.formats.tables.bids import Bids
+from evenhand.formats.tables.columns import Column, Columns
+from evenhand.formats.tables.long import merged, note_near_misses
+from evenhand.formats.tables.numbers import is_number
+from evenhand.formats.tables.people import People
+from evenhand.formats.tables.table import at
+from evenhand.model.errors import InputError, Problem, quote
+
+_NO_CHOICE = ("none", "no preference", "no choice", "nothing")
+_MOST_CHOICES = 2000
+
+
+def _ranked(columns: Columns) -> dict[Column, int]:
+    """The columns whose headers name a choice, with its rank."""
+    ranks = {}
+    for column in columns.free[:_MOST_CHOICES]:
+        option = re.fullmatch(r"option(\d{1,3})", column.key) if column.is_text else None
+        rank = int(option[1]) if option else words.choice_rank(column.header)
+        if rank and not column.listed and column is not columns.named_agent:
+            ranks[column] = rank
+    return ranks
+
+
+def has_choices(columns: Columns) -> bool:
+    """Whether a first choice heads a column, and no other column holds values."""
+    ranks = _ranked(columns)
+    rest = [c for c in columns.free if c not in ranks and c.is_numeric and not c.is_aside]
+    named = any(column.is_text for column in ranks)
+    return 1 in ranks.values() and (named or all(c is columns.first for c in rest))
+
+
+def read_choices(columns: Columns, catalog: Catalog) -> Draft:
+    table, ranks = columns.table, _ranked(columns)
+    if columns.options.scale:
+        message = "does not apply to a table of choices, whose ranks become points. Leave it out."
+        raise InputError(Problem("--scale", message))
+    columns.take(*ranks)
+    people, bids = People(columns), Bids(columns)
+    columns.check_headed()
+    if not ranks:
+        ranks = {column: rank for rank, column in enumerate(columns.free, 1)}
+        columns.take(*ranks)
+    columns.set_aside(*columns.free)
+    first: dict[int, Column] = {}
+    for column, rank in ranks.items():
+        if first.setdefault(rank, column) is not column:
+            message = (
+                f"is choice {rank}, and so is {quote(first[rank].header)}. "
+                f"Rename one, or add {columns.ignore_hint(column)}."
+            )
+            columns.fault(column, message)
+
+    _drop_totals(people, ranks)
+    uses = Counter(at(cells, column.index) for _, (_, cells) in people.rows for column in ranks)
+    named = Counter({c: n for c, n in uses.items() if not _is_no_choice(c, bids, catalog)})
+    goods = {cell: catalog.spelling(name) for cell, name in merged(table, named).items()}
+    bids.check_size(0, len(set(goods.values())))
+    chosen: Counter[str] = Counter()
+    for bidder, row, cells in people.bidders(bids):
+        for column, rank in ranks.items():
+            if (good := goods.get(at(cells, column.index))) is None:
+                continue
+            bids.good(good, row, column.index)
+            chosen[good] += 1
+            if bidder.values.setdefault(good, rank) != rank:
+                message = f"{quote(good)} is chosen twice in this row. Keep its best place only."
+                table.fault(row, column.index, message)
+    if not catalog.place:
+        _question_spelling(bids, chosen)
+    return bids.draft(f"lists of choices with {people.described()}", ranked=True)
+
+
+def _drop_totals(people: People, ranks: dict[Column, int]) -> None:
+    """Leave out a last row that counts the answers."""
+    for name, (row, cells) in people.rows[-1:]:
+        counts = all((cell := at(cells, c.index)) == "" or is_number(cell) for c in ranks)
+        if counts and words.total(words.squashed(name)):
+            people.table.notes.append(f"Ignored {quote(name)}, in row {row + 1}.")
+            people.rows.pop()
+
+
+def _is_no_choice(cell: Cell, bids: Bids, catalog: Catalog) -> bool:
+    key = key_of(cell)
+    return not catalog.find(key) and bids.is_blank(cell, also=_NO_CHOICE)
+
+
+def _question_spelling(bids: Bids, chosen: Counter[str]) -> None:
+    """A slip in a typed name would make a good that does not exist, and then give it away."""
+    misses = list(near_misses(chosen))
+    for name, other in misses:
+        if chosen[other] > 1 and not bids.options.layout:
+            message = (
+                f"{quote(name)} is chosen only here. Did you mean {quote(other)}? Correct it. "
+                "If it is a good of its own, list the goods with --goods, or add --layout choices."
+            )
+            bids.table.problems.append(replace(bids.first_use[name], message=message))
+    note_near_misses(bids.table, misses)

@@ -1,0 +1,139 @@
+"""The sheets of an xlsx or ods workbook."""
+
+import datetime
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+from xml.parsers.expat import ExpatError
+
+from evenhand.formats.counting import check_cells
+from evenhand.formats.names import Cell
+from evenhand.formats.source import Upload, too_large
+from evenhand.formats.survey import Survey, survey_ods, survey_xlsx
+from evenhand.model.errors import InputError, Problem, quote
+
+# Empty cells cost memory too, so past a modest size a sheet must be at least this full.
+_FREE_AREA = 4_000_000
+_AREA_PER_FILLED_CELL = 200
+_BYTES_PER_CELL = 48
+
+
+@dataclass
+class Sheet:
+    """Rows of cells, and where they came from."""
+
+    place: str
+    rows: list[list[Cell]] = field(repr=False)
+    title: str = ""
+    separator: str = ""
+    hidden: bool = False
+    marks_cells: bool = True
+    """Whether these are the rows that `read_rows` gives, so that problems may point into them."""
+    labels: list[str] | None = None
+    """For a DataFrame, whose first row is surely the header: the index of the other rows."""
+
+
+def address(row: int, column: int) -> str:
+    """(3, 2) as "C4"."""
+    return f"{column_letters(column)}{row + 1}"
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def as_cell(value: Any) -> Cell:
+    """A workbook's or a DataFrame's value as a cell. Dates stay text, never numbers."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) <= 2**53:
+        return float(value)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    if isinstance(value, int) and value.bit_length() > 1000:
+        return "inf"
+    return "" if value is None else str(value)
+
+
+def is_workbook(upload: Upload) -> bool:
+    if upload.content.startswith(b"\xd0\xcf\x11\xe0"):
+        message = "is an old .xls workbook, or has a password. Save it as .xlsx without one."
+        raise InputError(Problem(upload.name, message))
+    return upload.content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+@contextmanager
+def _undamaged(name: str) -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    faults = (zipfile.BadZipFile, zlib.error, ExpatError, CalamineError, EOFError, OSError)
+    try:
+        yield
+    except InputError:
+        raise
+    except BaseException as error:
+        panicked = type(error).__name__ == "PanicException"  # Rust's, which cannot be imported.
+        odd = isinstance(error, LookupError | ValueError | RuntimeError | OverflowError)
+        if not (panicked or odd or isinstance(error, faults)):
+            raise
+        message = "is damaged, or is not an xlsx or ods workbook. Save it again as one, or as CSV."
+        raise InputError(Problem(name, message)) from None
+
+
+def read_workbook(upload: Upload) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    sheets = []
+    with _undamaged(upload.name):
+        surveys = _survey(upload)
+        with CalamineWorkbook.from_filelike(io.BytesIO(upload.content)) as book:
+            for about in book.sheets_metadata:
+                if about.typ != SheetTypeEnum.WorkSheet:
+                    continue
+                errors = surveys[about.name].errors
+                values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                rows = [list(map(as_cell, row)) for row in values]
+                for (row, column), error in errors.items():
+                    rows.extend([] for _ in range(row + 1 - len(rows)))
+                    rows[row].extend([""] * (column + 1 - len(rows[row])))
+                    rows[row][column] = error
+                place = upload.name + f", sheet {quote(about.name)}" * (len(surveys) > 1)
+                hidden = about.visible != SheetVisibleEnum.Visible
+                sheets.append(Sheet(place, rows, about.name, hidden=hidden))
+    return sheets
+
+
+def _survey(upload: Upload) -> dict[str, Survey]:
+    """Survey the sheets, and refuse a workbook that would unpack past the limits."""
+    with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > upload.most_bytes:
+            raise too_large(upload.name, upload.most_bytes)
+        if archive.testzip() is not None:  # A part is longer than it says, or is corrupt.
+            raise zipfile.BadZipFile
+        surveys = (survey_ods if "content.xml" in archive.namelist() else survey_xlsx)(archive)
+    area = size = 0
+    for title, survey in surveys.items():
+        place = f"{upload.name}, sheet {quote(title)}"
+        check_cells(survey.filled, survey.rows, place)
+        for row, column in survey.errors:
+            survey.height, survey.width = max(survey.height, row + 1), max(survey.width, column + 1)
+        own = survey.height * survey.width
+        if own > _FREE_AREA + _AREA_PER_FILLED_CELL * survey.filled:
+            message = (
+                f"its {survey.filled:,} filled cells reach out to "
+                f"{address(survey.height - 1, survey.width - 1)}, past the limit of "
+                f"{_AREA_PER_FILLED_CELL} empty cells for each filled one. Delete stray cells far "
+                "from the table, or save it as CSV."
+            )
+            raise InputError(Problem(place, message))
+        area, size = area + own, size + own + survey.letters
+    if size > upload.most_bytes:
+        raise too_large(upload.name, upload.most_bytes)
+    bytes(area * _BYTES_PER_CELL)  # A MemoryError here can be reported; in calamine it cannot.
+    return surveys
