@@ -1,8 +1,19 @@
 """Divide indivisible goods fairly, and prove it to each participant."""
 
+from evenhand.api.allocate import allocate, verify
+from evenhand.api.market import market
 from evenhand.formats.load import load
 from evenhand.model.errors import InputError, VerificationError
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 
-__all__ = ["InputError", "Instance", "Result", "VerificationError", "load"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "VerificationError",
+    "allocate",
+    "load",
+    "market",
+    "verify",
+]

@@ -6,7 +6,10 @@ from typing import Annotated
 
 import typer
 
+from evenhand.cli.allocate import allocate
 from evenhand.cli.convert import convert
+from evenhand.cli.market import market
+from evenhand.cli.verify import verify
 from evenhand.model.errors import InputError, VerificationError
 
 app = typer.Typer(
@@ -16,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (convert,):
+for command in (allocate, verify, market, convert):
     app.command()(command)
 
 

@@ -30,9 +30,15 @@ class Division:
     removed: list[int] = field(default_factory=list)
     """The copies that "split" proofs refer to."""
     optimal: bool | None = None
+    tightened: set[int] = field(default_factory=set)
+    """The agents for whom a tighter bound has been sought."""
+
+    @property
+    def targets(self) -> Floats:
+        return values_of(self.bounds)
 
     def ratios(self, instance: Instance) -> Floats:
-        return ratios(instance.values(self.bundles), values_of(self.bounds))
+        return ratios(instance.values(self.bundles), self.targets)
 
 
 def ratios(values: Floats, bounds: Floats) -> Floats:

@@ -1,8 +1,12 @@
 """One agent: her valuation under her limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
+from evenhand.model.arrays import Floats, Ints
 from evenhand.model.bundles import Bundle, Counts, changed, count_parts, parts
 from evenhand.model.limits import Limits
 from evenhand.model.valuations.base import Valuation
@@ -39,6 +43,17 @@ class Agent:
     def value(self, bundle: Counts) -> float:
         """The value of the bundle's best part within her limits."""
         return min(self.valuation.value(self.best_part(bundle)), self.max_value)
+
+    def table(self, goods: Sequence[int], rows: Ints) -> Floats:
+        """`Valuation.values` up to `max_value`; -1 for a row past her limits or usable copies."""
+        allowed = (rows <= [self.usable.get(good, 0) for good in goods]).all(axis=1)
+        allowed &= rows.sum(axis=1) <= self.limits.max_goods
+        for index in self.limits.groups.loads(dict.fromkeys(goods, 1)):
+            group = self.limits.groups.all[index]
+            allowed &= rows[:, [good in group.goods for good in goods]].sum(axis=1) <= group.max
+        values = np.full(len(rows), -1.0)
+        values[allowed] = np.minimum(self.valuation.values(goods, rows[allowed]), self.max_value)
+        return values
 
     def best_part(self, bundle: Counts) -> Bundle:
         """A most valuable part of `bundle` that is within her limits."""

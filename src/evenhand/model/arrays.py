@@ -1,5 +1,8 @@
 """Operations on flat arrays that hold one consecutive segment per owner."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -63,6 +66,12 @@ def counts_before(owners: Ints, amounts: Ints) -> Ints:
     first = firsts(owners)
     running -= running[first][np.cumsum(first) - 1]
     return running
+
+
+def grid(sizes: Sequence[int]) -> Ints:
+    """Every row of numbers below `sizes`, with the last column changing fastest."""
+    rows: Ints = np.indices(sizes, np.int64).reshape(len(sizes), math.prod(sizes)).T
+    return rows
 
 
 def locate(keys: Ints, wanted: Ints) -> tuple[Ints, Flags]:

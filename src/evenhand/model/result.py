@@ -86,6 +86,7 @@ class Result:
 
     def to_records(self) -> list[dict[str, Any]]:
         """A row per agent and good, for `pandas.DataFrame`. An empty bundle has the good None."""
+        nothing: dict[Any, int] = {None: 0}
         return [
             {
                 "agent": name,
@@ -96,7 +97,7 @@ class Result:
                 "ratio": outcome.ratio,
             }
             for name, outcome in self.agents.items()
-            for good, copies in list(outcome.bundle.items()) or [(None, 0)]
+            for good, copies in (outcome.bundle or nothing).items()
         ]
 
     def __repr__(self) -> str:

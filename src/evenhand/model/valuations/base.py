@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.model.arrays import Floats
+from evenhand.model.arrays import Floats, Ints
 from evenhand.model.bundles import Counts, changed
 from evenhand.solver import Program
 
@@ -37,6 +37,11 @@ class Valuation(ABC):
     @abstractmethod
     def to_dict(self, goods: Sequence[str]) -> dict[str, Any]:
         """Its field of the instance JSON, in a form that does not depend on the input's order."""
+
+    def values(self, goods: Sequence[int], rows: Ints) -> Floats:
+        """The values of many bundles: each of `rows` holds a count for each of `goods`."""
+        bundles = ({g: n for g, n in zip(goods, row, strict=True) if n} for row in rows.tolist())
+        return np.array([self.value(bundle) for bundle in bundles], float)
 
     def gains(self, bundle: Counts, goods: Sequence[int], step: int = 1) -> Floats:
         """What `step` more copies of each one of `goods` would add to `bundle`."""

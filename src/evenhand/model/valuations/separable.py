@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.model.arrays import Floats
+from evenhand.model.arrays import Floats, Ints
 from evenhand.model.bundles import Counts
 from evenhand.model.sizes import NO_LIMIT
 from evenhand.model.valuations.base import Run, Valuation, plain
@@ -36,6 +36,15 @@ class Separable(Valuation):
 
     def value(self, bundle: Counts) -> float:
         return math.fsum(self.worth(good, count) for good, count in bundle.items())
+
+    def values(self, goods: Sequence[int], rows: Ints) -> Floats:
+        values = np.zeros(len(rows))
+        for good, left in zip(goods, rows.T, strict=True):
+            for worth, count in self.steps.get(good, ()):
+                taken = np.minimum(left, count)
+                values += worth * taken
+                left = left - taken
+        return values
 
     def gains(self, bundle: Counts, goods: Sequence[int], step: int = 1) -> Floats:
         return np.array([self.worth(good, step, bundle.get(good, 0)) for good in goods])

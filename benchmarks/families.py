@@ -1,0 +1,121 @@
+"""Seeded, invented instances, as dicts shaped like the instance JSON."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+Data = dict[str, Any]
+
+
+def courses(students: int, count: int, seed: int = 0) -> Data:
+    """Each student bids on 20 courses of skewed popularity and takes 3 to 6; 3.5 seats each."""
+    chance = np.random.default_rng(seed)
+    names = [f"course {j}" for j in range(count)]
+    popularity = -0.8 * np.log(np.arange(1, count + 1))
+    sizes = chance.uniform(0.5, 1.5, count)
+    seats = chance.multinomial(round(3.5 * students), sizes / sizes.sum())
+    agents = {}
+    for student in range(students):
+        wanted = np.argpartition(-popularity - chance.gumbel(size=count), 20)[:20]
+        bids = chance.integers(1, 101, 20).tolist()
+        agents[f"student {student}"] = {
+            "values": {names[j]: bid for j, bid in zip(wanted, bids, strict=True)},
+            "max_goods": int(chance.integers(3, 7)),
+        }
+    goods = dict(zip(names, seats.tolist(), strict=True))
+    return {"goods": goods, "max_copies": 1, "agents": agents}
+
+
+def food_bank(agencies: int, count: int, scale: int = 1, seed: int = 0) -> Data:
+    """Entitlements 1 to 5, and three falling steps on half the goods. `scale` multiplies copies."""
+    chance = np.random.default_rng(seed)
+    goods = {f"food {j}": int(chance.integers(100, 1000)) * scale for j in range(count)}
+    agents = {}
+    for agency in range(agencies):
+        values = {}
+        for j in np.sort(chance.choice(count, count // 2, replace=False)):
+            worths = np.sort(chance.choice(100, 3, replace=False) + 1)[::-1].tolist()
+            lengths = (chance.integers(2, 20, 3) * scale).tolist()
+            values[f"food {j}"] = [list(run) for run in zip(worths, lengths, strict=True)]
+        agents[f"agency {agency}"] = {"values": values, "entitlement": int(chance.integers(1, 6))}
+    return {"goods": goods, "agents": agents}
+
+
+def estate(heirs: int, count: int, seed: int = 0) -> Data:
+    """Each heir spreads 1,000 points, within a few percent of a common valuation."""
+    chance = np.random.default_rng(seed)
+    common = chance.lognormal(0, 0.8, count)
+    names = [f"item {j}" for j in range(count)]
+    agents = {}
+    for heir in range(heirs):
+        taste = common * chance.normal(1, 0.03, count)
+        points = np.diff(np.round(np.cumsum([0, *taste]) / taste.sum() * 1000)).astype(int)
+        agents[f"heir {heir}"] = {"values": dict(zip(names, points.tolist(), strict=True))}
+    return {"goods": dict.fromkeys(names, 1), "agents": agents}
+
+
+def coverage(agents: int, count: int, seed: int = 0) -> Data:
+    """Each agent has 15 needs, each met by any of 5 of the 50 goods that she cares for."""
+    chance = np.random.default_rng(seed)
+
+    def needs() -> list[Data]:
+        pool = chance.choice(count, 50, replace=False)
+        return [
+            {
+                "value": int(chance.integers(1, 101)),
+                "goods": [f"good {j}" for j in chance.choice(pool, 5, replace=False)],
+            }
+            for _ in range(15)
+        ]
+
+    return {
+        "goods": {f"good {j}": 1 for j in range(count)},
+        "agents": {f"agent {i}": {"needs": needs()} for i in range(agents)},
+    }
+
+
+def assignment(agents: int, count: int, seed: int = 0) -> Data:
+    """Each team has 5 roles, each of which 8 of its 20 candidates can fill."""
+    chance = np.random.default_rng(seed)
+
+    def roles() -> list[Data]:
+        pool = chance.choice(count, 20, replace=False)
+        return [
+            {
+                f"good {j}": int(chance.integers(1, 101))
+                for j in chance.choice(pool, 8, replace=False)
+            }
+            for _ in range(5)
+        ]
+
+    return {
+        "goods": {f"good {j}": int(chance.integers(1, 4)) for j in range(count)},
+        "agents": {f"team {i}": {"roles": roles()} for i in range(agents)},
+    }
+
+
+class RootOfSum:
+    """A submodular Python valuation that counts its calls."""
+
+    def __init__(self, worths: dict[str, int]) -> None:
+        self.worths = worths
+        self.calls = 0
+
+    def __call__(self, bundle: dict[str, int]) -> float:
+        self.calls += 1
+        return math.sqrt(sum(self.worths[good] * count for good, count in bundle.items()))
+
+
+def function(agents: int, count: int, seed: int = 0) -> Data:
+    """Each agent's value is the square root of a sum, given as a Python function."""
+    chance = np.random.default_rng(seed)
+    names = [f"good {j}" for j in range(count)]
+    worths = chance.integers(1, 101, (agents, count)).tolist()
+    return {
+        "goods": dict.fromkeys(names, 1),
+        "agents": {
+            f"agent {i}": {"values": RootOfSum(dict(zip(names, own, strict=True)))}
+            for i, own in enumerate(worths)
+        },
+    }

@@ -1,0 +1,77 @@
+"""`allocate` and `verify`."""
+
+import os
+from typing import Any
+
+from evenhand.api.options import one_of, start_clock, whole_number
+from evenhand.checks import verify as checks
+from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
+from evenhand.formats.load import load
+from evenhand.formats.source import read_json
+from evenhand.methods.run import METHODS, run
+from evenhand.model.errors import InputError, Problem
+from evenhand.model.instance import Instance
+from evenhand.model.result import Result
+
+
+def allocate(
+    instance: Any,
+    *,
+    method: str = "auto",
+    share: str = "aps",
+    seed: int = 0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    give_all: bool = False,
+) -> Result:
+    """Divide the goods, and prove each agent's ratio to her fair share.
+
+    Args:
+        instance: An `Instance`, or anything that `load` reads.
+        method: "auto", "half-mms", "third-aps", "optimal", "nash" or "round-robin".
+        share: What ratios are measured against: "aps", or "mms" under equal entitlements.
+        seed: Seeds the lottery that breaks ties.
+        time_limit: Seconds, or None for no limit. At the limit, or on Ctrl-C, the best proven
+            answer is returned and `Result.stopped` says so. The guarantee still holds.
+        give_all: Also place the goods that add nothing for anyone, as far as limits allow.
+
+    Raises:
+        InputError: If the instance or an option cannot be used.
+    """
+    loaded = load(instance)
+    clock = start_clock(time_limit)
+    return allocate_within(clock, loaded, method=method, share=share, seed=seed, give_all=give_all)
+
+
+def allocate_within(
+    clock: Clock,
+    instance: Instance,
+    *,
+    method: str = "auto",
+    share: str = "aps",
+    seed: int = 0,
+    give_all: bool = False,
+) -> Result:
+    """`allocate`, for the command and the page, which watch and stop the work through `clock`."""
+    method, share = one_of("method", method, METHODS), one_of("share", share, ("aps", "mms"))
+    seed = whole_number("seed", seed)
+    if share == "mms" and not instance.equal_entitlements:
+        raise InputError(Problem("share", '"mms" needs equal entitlements. Use "aps".'))
+    with clock.catching_interrupt():
+        return run(instance, method, share, seed, bool(give_all), clock)
+
+
+def verify(instance: Any, result: Any) -> checks.Verification:
+    """Check a result and its proofs against the instance.
+
+    Args:
+        instance: An `Instance`, or anything that `load` reads.
+        result: A `Result`, its `to_dict()`, or the path of a result file.
+
+    Raises:
+        VerificationError: If any claim is false. It names each agent and claim.
+        InputError: If `result` is not a result at all.
+    """
+    loaded = load(instance)
+    if isinstance(result, str | os.PathLike):
+        result = read_json(result)
+    return checks.verify(loaded, result.to_dict() if isinstance(result, Result) else result)

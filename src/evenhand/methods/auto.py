@@ -1,0 +1,102 @@
+"""The default method: the best guarantee that applies, and as good an allocation as can be found.
+
+The guaranteed algorithms sit on their floors, far below what search reaches. So search comes
+first, and the floor is computed only if the certified worst ratio is still below it.
+"""
+
+import numpy as np
+
+from evenhand.methods import exhaustive, integer
+from evenhand.methods.division import Division, Task
+from evenhand.methods.half_mms import half_division
+from evenhand.methods.improvement import pairs
+from evenhand.methods.improvement.objective import shortfalls
+from evenhand.methods.improvement.relaxation import relaxed_bundles
+from evenhand.methods.improvement.search import improve
+from evenhand.methods.leftovers import use_leftovers
+from evenhand.methods.picking import pick_for_welfare
+from evenhand.methods.third_aps import third_division
+from evenhand.methods.tightening import is_small, tighten
+from evenhand.model.arrays import Floats
+from evenhand.model.bundles import Bundle
+from evenhand.shares.bounds import quick_bounds
+from evenhand.shares.guarantees import HALF, best_guarantee
+
+EXHAUSTIVE_STEPS = 3_000_000
+TRADING_ROUNDS = 8
+INTEGER_CELLS = 200
+INTEGER_WORK = 400_000
+"""Branch-and-bound nodes times cells."""
+
+
+def auto(task: Task) -> Division:
+    instance, clock = task.instance, task.clock
+    division = Division([{} for _ in instance.agents], quick_bounds(instance))
+    division.guarantee = best_guarantee(instance)
+    best = None
+    if exhaustive.fits(instance, EXHAUSTIVE_STEPS):
+        tighten(task, division)
+        best = exhaustive.Exhaustive(instance).best(division.targets, clock)
+    division.bundles = best or high_welfare(task)
+    if not best:
+        # An agent can look short only because her bound is loose.
+        tighten(task, division)
+        _raise_ratios(task, division)
+    if division.guarantee and division.ratios(instance).min() < division.guarantee:
+        _fall_back(task, division)
+        _raise_ratios(task, division)
+    division.bundles = use_leftovers(instance, division.bundles)
+    return division
+
+
+def high_welfare(task: Task) -> list[Bundle]:
+    """An allocation that serves many agents and has a high Nash welfare, whatever their shares."""
+    instance, clock = task.instance, task.clock
+    bundles = relaxed_bundles(instance, clock)
+    clock.progress("Improving the allocation")
+    bundles = pick_for_welfare(instance, bundles, list(instance.others), clock)
+    return _search(task, bundles, np.zeros(len(bundles)))
+
+
+def _search(task: Task, bundles: list[Bundle], bounds: Floats) -> list[Bundle]:
+    instance, clock = task.instance, task.clock
+    bundles = improve(instance, bundles, bounds, clock)
+    for turn in range(TRADING_ROUNDS if len(bundles) <= pairs.MOST_AGENTS else 0):
+        traded = pairs.trade_in_pairs(instance, bundles, bounds, clock, turn)
+        if traded == bundles:
+            break
+        bundles = improve(instance, traded, bounds, clock)
+    return bundles
+
+
+def _raise_ratios(task: Task, division: Division) -> None:
+    instance, clock, bounds = task.instance, task.clock, division.targets
+    cells = len(instance.runs.cells)
+
+    def anyone_short() -> bool:
+        return bool(shortfalls(instance.values(division.bundles), bounds).any())
+
+    if anyone_short():
+        clock.progress("Raising the lowest ratios")
+        division.bundles = _search(task, division.bundles, bounds)
+    small = is_small(instance) and cells <= INTEGER_CELLS and integer.applies(instance)
+    if small and anyone_short() and not clock.expired():
+        search = integer.IntegerSearch(
+            instance, division.bundles, bounds, clock, INTEGER_WORK // cells
+        )
+        search.raise_ratios(stages=1)
+        division.bundles = _search(task, search.bundles, bounds)
+
+
+def _fall_back(task: Task, division: Division) -> None:
+    """Start again from the guaranteed allocation, keeping each agent's lower bound."""
+    task.clock.progress("Securing the guarantee")
+    if division.guarantee == HALF:
+        floor = half_division(task.instance, None)
+    else:
+        floor = third_division(task.instance, division.bounds)
+    pairs_of_bounds = zip(division.bounds, floor.bounds, strict=True)
+    division.bounds = [min(own, key=lambda bound: bound.value) for own in pairs_of_bounds]
+    division.removed = floor.removed
+    if division.ratios(task.instance).min() < (division.guarantee or 0):
+        division.bundles = use_leftovers(task.instance, floor.bundles)

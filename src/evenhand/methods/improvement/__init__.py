@@ -1,0 +1,1 @@
+"""From any allocation to one that people would choose."""

@@ -1,0 +1,192 @@
+"""The objective as a sequence of integer programs, each holding on to what the last one reached.
+
+Every solution is rounded and valued afresh, and is kept only if it really is better. So the
+solver's tolerances can cost optimality, to about one part in a million, but never correctness.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from evenhand.clock import Clock
+from evenhand.methods.division import ratios
+from evenhand.methods.improvement.objective import ROUNDING_ERROR, Standing, shortfalls
+from evenhand.model.arrays import Floats
+from evenhand.model.bundles import Bundle
+from evenhand.model.instance import Instance
+from evenhand.solver import Program, Terms
+
+MOST_CELLS = 100_000
+TOLERANCE = 1e-6
+_SLACK = 1e-9
+_SCALE = 1e3
+
+
+def applies(instance: Instance) -> bool:
+    return not instance.has_functions and len(instance.runs.cells) <= MOST_CELLS
+
+
+class IntegerSearch:
+    """Improves `bundles` in stages. `proven` stays true while each stage reaches its optimum."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        bundles: list[Bundle],
+        bounds: Floats,
+        clock: Clock,
+        nodes: int = 2**31 - 1,
+    ) -> None:
+        self.instance, self.bundles, self.bounds = instance, bundles, bounds
+        self.values = instance.values(bundles)
+        self.proven = True
+        self._clock, self._nodes = clock, nodes
+        self._least = 0.0
+        self._program = program = Program()
+        self._amounts: list[dict[int, int]] = []
+        self._worth: list[int] = []
+        """Per agent, the column of her value in her `_unit`."""
+        agents = [instance.agent(index) for index in range(len(bundles))]
+        tops = np.array([min(a.valuation.value(a.usable), a.max_value) or 1 for a in agents])
+        self._unit = np.where(bounds > 0, bounds, np.where(self.values > 0, self.values, tops))
+        self._top = tops / self._unit
+        holders: dict[int, dict[int, float]] = {}
+        for agent, unit, top in zip(agents, self._unit, self._top, strict=True):
+            amounts, terms = agent.formulate(program)
+            self._amounts.append(amounts)
+            self._worth.append(program.add_column(upper=top))
+            scaled = {column: -min(worth / unit, top, 1e9) for column, worth in terms.items()}
+            program.add_row({self._worth[-1]: 1.0} | scaled, upper=0)
+            # Values that the solver cannot tell from 0 or from infinity void its proof.
+            self.proven &= all(1e-8 < -worth < 1e9 for worth in scaled.values())
+            for good, column in amounts.items():
+                holders.setdefault(good, {})[column] = 1.0
+        for good, row in holders.items():
+            program.add_row(row, upper=int(instance.copies[good]))
+        self._owed = np.flatnonzero(bounds > 0).tolist()
+
+    def _solve(self, objective: Terms, measure: Callable[[Floats], float]) -> tuple[float, Floats]:
+        """Solve, and keep a better solution. Returns what `measure` may still gain, and values."""
+        self._program.set_objective({column: _SCALE * cost for column, cost in objective.items()})
+        start = {
+            column: float(bundle.get(good, 0))
+            for amounts, bundle in zip(self._amounts, self.bundles, strict=True)
+            for good, column in amounts.items()
+        }
+        solution = self._program.solve(
+            self._clock,
+            start=start,
+            mip_max_nodes=self._nodes,
+            mip_abs_gap=_SCALE * TOLERANCE / 10,
+            mip_feasibility_tolerance=1e-8,
+        )
+        values = self.values
+        if (found := solution.values) is not None:
+            bundles = [
+                {good: n for good, column in amounts.items() if (n := round(found[column])) > 0}
+                for amounts in self._amounts
+            ]
+            within = all(self.instance.limits(i).allows(own) for i, own in enumerate(bundles))
+            if within and (self.instance.left_over(bundles) >= 0).all():
+                values = self.instance.values(bundles)
+                if self._is_better(values):
+                    self.bundles, self.values = bundles, values
+        if solution.status != "optimal":
+            return math.inf, values
+        return solution.bound / _SCALE - measure(self.values), values
+
+    def _is_better(self, values: Floats) -> bool:
+        new, old = (min(self._worst(own), self._least) for own in (values, self.values))
+        if not math.isclose(new, old, rel_tol=ROUNDING_ERROR):
+            return new > old
+        weights = self.instance.fractions
+        return Standing.of(values, self.bounds, weights).beats(
+            Standing.of(self.values, self.bounds, weights)
+        )
+
+    def _worst(self, values: Floats) -> float:
+        return float(ratios(values, self.bounds).min())
+
+    def _settle(self, objective: Terms, measure: Callable[[Floats], float]) -> None:
+        """Maximise, then hold later stages to what was reached."""
+        gap = self._solve(objective, measure)[0]
+        self.proven &= gap <= TOLERANCE * max(1, measure(self.values))
+        self._program.add_row(objective, lower=measure(self.values) - _SLACK)
+
+    def raise_worst_ratio(self) -> None:
+        """Maximise the lowest ratio, even past 1."""
+        if self._owed:
+            self._least = math.inf
+            worst = self._program.add_column()
+            for agent in self._owed:
+                self._program.add_row({self._worth[agent]: 1.0, worst: -1.0}, lower=0)
+            self._settle({worst: 1.0}, self._worst)
+            self._least = self._worst(self.values)
+
+    def raise_ratios(self, stages: int | None = None) -> None:
+        """Raise the ratios up to 1, lowest first, as the sums of the 1, 2, ... lowest.
+
+        The sum of the k lowest is the most that k·level - Σ max(0, level - ratio) can be
+        (Ogryczak and Śliwiński).
+        """
+        program = self._program
+        for count in range(1, len(self._owed[:stages]) + 1):
+            if self._clock.expired():
+                self.proven = False
+                return
+            if not shortfalls(self.values, self.bounds).any():
+                for agent in self._owed:
+                    program.add_row({self._worth[agent]: 1.0}, lower=1 - _SLACK)
+                return
+            level = program.add_column(upper=1)
+            objective = {level: float(count)}
+            for agent in self._owed:
+                below = program.add_column(upper=1 if count > 1 else 0)
+                program.add_row({self._worth[agent]: 1.0, below: 1.0, level: -1.0}, lower=0)
+                objective[below] = -1.0
+
+            def lowest(values: Floats, count: int = count) -> float:
+                return float(np.sort(np.minimum(ratios(values, self.bounds), 1))[:count].sum())
+
+            self._settle(objective, lowest)
+
+    def raise_welfare(self) -> None:
+        """Serve as many agents as possible, then maximise their Nash welfare."""
+        program, weights, unit = self._program, self.instance.fractions, self._unit
+        served = {}
+        for agent, amounts in enumerate(self._amounts):
+            if amounts:
+                served[agent] = program.add_column(upper=1, integer=True)
+                program.add_row(dict.fromkeys(amounts.values(), 1.0) | {served[agent]: -1.0}, 0)
+        everyone = dict.fromkeys(served.values(), 1.0)
+        if np.count_nonzero(self.values) < len(served):
+            self._settle(everyone, lambda values: float(np.count_nonzero(values)))
+        else:
+            program.add_row(everyone, lower=len(served))
+
+        # The logarithm is the lowest of its tangents, which are added where solutions land.
+        logs = {agent: program.add_column(lower=-math.inf) for agent in served}
+        objective = {logs[agent]: weights[agent] for agent in served}
+        objective |= {served[agent]: weights[agent] * math.log(unit[agent]) for agent in served}
+        touched: set[tuple[int, float]] = set()
+
+        def touch(agent: int, value: float) -> None:
+            if value > 1e-7 and (agent, value) not in touched:
+                touched.add((agent, value))
+                slope = {self._worth[agent]: -1 / value, served[agent]: 1 - math.log(value)}
+                program.add_row({logs[agent]: 1.0} | slope, upper=0)
+
+        for agent in served:
+            centre = self.values[agent] / unit[agent] or 1.0
+            for power in (-64, -32, -16, -8, -4, -2, -1, 0, 1, 2, 4, 8, 16, 32):
+                touch(agent, min(centre * 1.05**power, self._top[agent]))
+        gap, known = math.inf if served else 0.0, 0
+        while gap > TOLERANCE and len(touched) > known and not self._clock.expired():
+            known = len(touched)
+            gap, values = self._solve(
+                objective, lambda values: Standing.of(values, self.bounds, weights).welfare
+            )
+            for agent in served:
+                touch(agent, values[agent] / unit[agent])
+        self.proven &= gap <= TOLERANCE

@@ -1,0 +1,95 @@
+"""Run a method by name: draw the lottery, divide, tighten the proofs, and name everything."""
+
+import math
+import random
+from collections.abc import Callable
+
+from evenhand.clock import Clock
+from evenhand.methods import leftovers
+from evenhand.methods.auto import auto
+from evenhand.methods.division import Division, Task
+from evenhand.methods.half_mms import half_mms
+from evenhand.methods.improvement.objective import ROUNDING_ERROR
+from evenhand.methods.nash import nash
+from evenhand.methods.optimal import optimal
+from evenhand.methods.round_robin import round_robin
+from evenhand.methods.third_aps import third_aps
+from evenhand.methods.tightening import tighten
+from evenhand.model.instance import Instance
+from evenhand.model.result import FUNCTION_ASSUMPTION, Outcome, Result
+from evenhand.shares.bounds import Bound
+
+METHODS: dict[str, Callable[[Task], Division]] = {
+    "auto": auto,
+    "half-mms": half_mms,
+    "third-aps": third_aps,
+    "optimal": optimal,
+    "nash": nash,
+    "round-robin": round_robin,
+}
+
+
+def draw_lottery(instance: Instance, seed: int) -> Instance:
+    """The instance with its agents and goods in a random order, which then breaks all ties."""
+    chance = random.Random(seed)
+    agents, goods = (
+        sorted(range(len(names)), key=lambda _: chance.random())
+        for names in (instance.agents, instance.goods)
+    )
+    return instance.reordered(agents, goods)
+
+
+def run(
+    instance: Instance, method: str, share: str, seed: int, give_all: bool, clock: Clock
+) -> Result:
+    drawn = draw_lottery(instance, seed)
+    task = Task(drawn, share, clock)
+    division = METHODS[method](task)
+    if give_all:
+        division.bundles = leftovers.give_all(drawn, division.bundles)
+    tighten(task, division)
+
+    def in_order(named: dict[str, int]) -> dict[str, int]:
+        return {good: named[good] for good in sorted(named, key=instance.good_index.__getitem__)}
+
+    values, outcomes = drawn.values(division.bundles).tolist(), {}
+    for name in instance.agents:
+        index = drawn.agent_index[name]
+        bound = division.bounds[index]
+        outcomes[name] = Outcome(
+            in_order(drawn.named(division.bundles[index])),
+            _tidy(values[index]),
+            _reported(bound, _tidy(values[index]), division.guarantee),
+            {k: in_order(v) if isinstance(v, dict) else v for k, v in bound.proof.items()},
+        )
+    left = dict(enumerate(drawn.left_over(division.bundles).tolist()))
+    return Result(
+        method=method,
+        seed=seed,
+        share=share,
+        stopped=clock.stopped,
+        guarantee=division.guarantee,
+        digest=instance.digest,
+        agents=outcomes,
+        unallocated=in_order(drawn.named(left)),
+        optimal=division.optimal,
+        removed=[drawn.goods[good] for good in division.removed],
+        assumes=[FUNCTION_ASSUMPTION] if instance.has_functions else [],
+    )
+
+
+def _tidy(number: float) -> float:
+    """0.3 for 0.30000000000000004: a short decimal within a few rounding errors, if any."""
+    short = float(f"{number:.12g}")
+    return short if abs(short - number) <= 2e-15 * number and not number.is_integer() else number
+
+
+def _reported(bound: Bound, value: float, guarantee: float | None) -> float:
+    """The bound, such that a rounding error cannot put the ratio below 1 or the guarantee."""
+    reported = _tidy(bound.value)
+    for level in (1.0, guarantee or 1.0):
+        if reported and level * (1 - 2 * ROUNDING_ERROR) <= value / reported < level:
+            reported = value / level
+            while value / reported < level:
+                reported = math.nextafter(reported, 0)
+    return reported
