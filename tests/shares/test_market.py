@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from evenhand import InputError, load
-from evenhand.api.market import market, run_market
+from evenhand.api.market import market, market_within
 from evenhand.clock import Clock
 from evenhand.shares.market import equilibrium
 from evenhand.shares.market.conditions import is_equilibrium
@@ -149,7 +149,7 @@ def test_a_stopped_search_returns_no_prices():
     assert (late.stopped, late.prices, late.agents) == ("time-limit", None, None)
     assert "No equilibrium was found" in repr(late)
     clock = Clock(reporter=lambda *_: clock.interrupt())
-    assert run_market(load(data), clock).to_dict()["stopped"] == "interrupted"
+    assert market_within(clock, load(data)).to_dict()["stopped"] == "interrupted"
 
 
 @pytest.mark.parametrize(

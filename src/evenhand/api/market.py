@@ -67,11 +67,12 @@ def market(instance: Any, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> M
     The answer has been checked against the conditions of an equilibrium. At `time_limit`
     seconds, or on Ctrl-C, there is none, and `stopped` says why.
     """
-    clock = start_clock(time_limit)
-    return run_market(load(instance), clock)
+    loaded = load(instance)
+    return market_within(start_clock(time_limit), loaded)
 
 
-def run_market(instance: Instance, clock: Clock) -> Market:
+def market_within(clock: Clock, instance: Instance) -> Market:
+    """`market`, for the command, which watches the work through `clock`."""
     with clock.catching_interrupt():
         found = find_equilibrium(instance, clock)
     if found is None:

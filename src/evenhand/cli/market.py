@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from evenhand.api.market import Market, Purchase, run_market, summary
+from evenhand.api.market import Market, Purchase, market_within, summary
 from evenhand.api.options import start_clock
 from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
@@ -22,9 +22,9 @@ def market(
 ) -> None:
     """Find equilibrium prices and fractional bundles."""
     output = Output(paths, as_json, source.paths)
+    instance = source.read()
     with working() as reporter:
-        clock = start_clock(time_limit, reporter)
-        found = run_market(source.read(), clock)
+        found = market_within(start_clock(time_limit, reporter), instance)
     if as_json and found.prices is None:
         warn(summary(found))
     output.deliver(found.to_dict, lambda: _show(found))

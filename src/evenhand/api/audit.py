@@ -1,0 +1,44 @@
+"""`evenhand.audit`."""
+
+from typing import Any
+
+from evenhand.api.options import one_of, start_clock
+from evenhand.checks.audit.report import Audit, run_audit
+from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
+from evenhand.formats.allocation import read_allocation
+from evenhand.formats.load import load
+from evenhand.model.errors import InputError, Problem
+from evenhand.model.instance import Instance
+
+
+def audit(
+    instance: Any,
+    allocation: Any,
+    *,
+    share: str = "aps",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> Audit:
+    """Judge an allocation made by any means. Every failed property comes with a witness.
+
+    Args:
+        instance: An `Instance`, or anything that `load` reads.
+        allocation: A `Result`, {agent: [goods]}, {agent: {good: count}}, a DataFrame of agent and
+            good, or the path of a file with any of these. It need not be feasible.
+        share: What ratios are measured against: "aps", or "mms" under equal entitlements.
+        time_limit: Seconds, or None for no limit. What is still open at the limit, or on Ctrl-C,
+            is reported as undecided.
+
+    Raises:
+        InputError: If the instance, the allocation or an option cannot be read.
+    """
+    loaded = load(instance)
+    return audit_within(start_clock(time_limit), loaded, allocation, share)
+
+
+def audit_within(clock: Clock, instance: Instance, allocation: Any, share: str = "aps") -> Audit:
+    """`audit`, for the command, which watches the work through `clock`."""
+    if one_of("share", share, ("aps", "mms")) == "mms" and not instance.equal_entitlements:
+        raise InputError(Problem("share", '"mms" needs equal entitlements. Use "aps".'))
+    bundles, notes = read_allocation(instance, allocation)
+    with clock.catching_interrupt():
+        return run_audit(instance, bundles, share, clock, notes)

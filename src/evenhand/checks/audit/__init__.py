@@ -1,0 +1,1 @@
+"""Judge an allocation that was made by any means."""

@@ -1,0 +1,156 @@
+"""The integer program for an allocation that is worse for nobody and better for someone.
+
+Every such allocation satisfies the program with room to spare, so that its infeasibility does not
+hang on a tolerance. The converse may fail, and the caller checks whatever comes back.
+"""
+
+import math
+from fractions import Fraction
+
+from evenhand.checks.audit.holdings import Holdings
+from evenhand.checks.audit.trades import TIE
+from evenhand.clock import Clock
+from evenhand.model.agent import Agent
+from evenhand.model.bundles import Bundle, changed
+from evenhand.shares.extensions.queries import list_bundles
+from evenhand.solver import Program, Status
+
+LARGEST_STEP = 10**6
+LARGEST_TOTAL = 10**9
+"""Values count in whole units while a copy and a bundle are worth at most these."""
+SLACK = 1e-6
+LISTED_BUNDLES = 20_000
+ROUGH_SOLUTIONS = 20
+"""Where ties may come back, the search goes on through this many ever better solutions."""
+
+
+class Dominance:
+    """`listing` says whether agents without a whole unit get a column per bundle, if few enough."""
+
+    def __init__(self, held: Holdings, clock: Clock, listing: bool) -> None:
+        self._held = held
+        self._clock = clock
+        self._program = Program()
+        self._takes: dict[int, dict[int, Bundle]] = {}
+        """Per agent and column, what a unit of the column puts into her bundle."""
+        self._objective: dict[int, float] = {}
+        self._progress: dict[int, float] = {}
+        self._standing = 0
+        """An improvement brings `_progress` to at least 1 above this."""
+        self.rough = False
+        """Whether a mere tie can satisfy the program."""
+        self.complete = True
+        """Whether every agent may change her bundle."""
+        supply = held.instance.copies.tolist()
+        for index, bundle in enumerate(held.bundles):
+            if clock.expired() or not self._add(index, listing):
+                self.complete = False
+                for good, count in bundle.items():
+                    supply[good] -= count
+        uses: dict[int, dict[int, float]] = {}
+        for takes in self._takes.values():
+            for column, bundle in takes.items():
+                for good, count in bundle.items():
+                    uses.setdefault(good, {})[column] = count
+        for good, row in uses.items():
+            self._program.add_row(row, upper=supply[good])
+        self._program.add_row(self._progress, lower=self._standing + 0.99)
+        self._program.set_objective(self._objective)
+
+    def solve(self) -> tuple[Status, dict[int, Bundle] | None]:
+        if not self._progress:
+            return "infeasible", None
+        enough = ROUGH_SOLUTIONS if self.rough else 1
+        solution = self._program.solve(self._clock, mip_max_improving_sols=enough)
+        if solution.values is None:
+            return solution.status, None
+        bundles: dict[int, Bundle] = {index: {} for index in self._takes}
+        for index, takes in self._takes.items():
+            for column, bundle in takes.items():
+                for good, count in bundle.items() if (n := round(solution.values[column])) else ():
+                    bundles[index][good] = bundles[index].get(good, 0) + n * count
+        return solution.status, bundles
+
+    def _add(self, index: int, listing: bool) -> bool:
+        agent, own = self._held.instance.agent(index), float(self._held.values[index])
+        if not agent.usable:
+            self._takes[index] = {}
+            return True
+        unit = _unit(agent, own) if agent.valuation.linear else None
+        if unit is None and (listing or not agent.valuation.linear):
+            if self._add_listed(index, agent, own):
+                return True
+            if not agent.valuation.linear:
+                return False
+        amounts, terms = agent.formulate(self._program)
+        self._takes[index] = {column: {good: 1} for good, column in amounts.items()}
+        hungry = own < agent.max_value
+        # Terms are whole in a best solution, so one that suffices alone needs no larger worth.
+        if unit is not None:
+            need = math.ceil(own / unit * (1 - 1e-13))
+            steps = {column: min(round(worth / unit), need + 1) for column, worth in terms.items()}
+            self._program.add_row(steps, lower=need)
+            if hungry:
+                self._progress |= steps
+                self._objective |= steps
+                self._standing += need
+            return True
+        self.rough = True
+        scale = own or min(terms.values())
+        parts = {column: min(max(worth / scale, SLACK), 2) for column, worth in terms.items()}
+        self._program.add_row(parts, lower=own / scale * (1 - 10 * SLACK))
+        if hungry:
+            self._objective |= parts
+            self._count_new_copies(amounts, self._held.bundles[index], agent)
+        return True
+
+    def _count_new_copies(self, amounts: dict[int, int], bundle: Bundle, agent: Agent) -> None:
+        """To gain at all, she has to hold a copy that she does not hold now."""
+        for good, amount in amounts.items():
+            if good not in bundle:
+                self._progress[amount] = 1
+            elif bundle[good] < agent.usable[good]:
+                more = self._program.add_column(upper=1, integer=True)
+                self._program.add_row({amount: 1, more: -bundle[good] - 1}, lower=0)
+                self._progress[more] = 1
+
+    def _add_listed(self, index: int, agent: Agent, own: float) -> bool:
+        """A column for each least bundle that is as good as hers, and each that is better."""
+
+        def rank(bundle: Bundle) -> int:
+            value = agent.value(bundle)
+            return (value >= own * (1 - TIE)) + (value > own * (1 + TIE))
+
+        best = 1 + (own < agent.max_value)
+        listed = list_bundles(
+            agent, agent.usable, LISTED_BUNDLES, lambda b: self._clock.expired() or rank(b) == best
+        )
+        takes = {}
+        for bundle in listed or ():
+            if self._clock.expired():
+                break
+            if (level := rank(bundle)) and all(
+                rank(changed(bundle, g, -1)) < level for g in bundle
+            ):
+                takes[bundle_column := self._program.add_column(upper=1, integer=True)] = bundle
+                if level == 2:
+                    self._progress[bundle_column] = self._objective[bundle_column] = 1
+        if listed is None or self._clock.stopped != "done":
+            return False
+        self._program.add_row(dict.fromkeys(takes, 1.0), lower=1, upper=1)
+        self._takes[index] = takes
+        return True
+
+
+def _unit(agent: Agent, own: float) -> float | None:
+    """A value of which all of hers are modest whole multiples, if there is one."""
+    worths = sorted(set(agent.valuation.numbers()))
+    steps = 1
+    for worth in worths[:-1]:
+        exact = worth / worths[-1]
+        ratio = Fraction(exact).limit_denominator(LARGEST_STEP)
+        steps = math.lcm(steps, ratio.denominator)
+        if abs(ratio - exact) > exact * TIE / 2 or steps > LARGEST_STEP:
+            return None
+    unit = worths[-1] / steps
+    return unit if own / unit <= LARGEST_TOTAL else None

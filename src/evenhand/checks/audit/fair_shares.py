@@ -1,0 +1,105 @@
+"""Each agent's value against her share, which is only known to lie in an interval."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from evenhand.checks.audit.findings import ROUNDING, Finding, failed, undecided
+from evenhand.checks.audit.holdings import Holdings
+from evenhand.clock import Clock
+from evenhand.model.arrays import Flags, Floats, Ints
+from evenhand.model.errors import quote
+from evenhand.model.valuations.base import plain
+from evenhand.model.wording import number, plural
+from evenhand.shares.bounds import quick_bounds, values_of
+from evenhand.shares.exact import AgentShares, exact_shares
+
+FEW_AGENTS = 50
+"""Up to here, every share is sought. Past it, only those of agents who might be below theirs."""
+BATCH = 1000
+QUICK_EFFORT, FULL_EFFORT = 0.1, 2.0
+SHOWN_SHORT = 10
+
+
+@dataclass(frozen=True)
+class ShareCheck:
+    lower: Floats
+    upper: Floats
+    finding: Finding
+
+
+def check_shares(held: Holdings, mms: bool, clock: Clock) -> ShareCheck:
+    search = _Search(held, mms, clock)
+    if len(held.bundles) <= FEW_AGENTS:
+        search.narrow(np.flatnonzero(search.upper), FULL_EFFORT / 4, to_the_end=True)
+    else:
+        # Once the verdict is no, further batches would only lengthen the list of names.
+        suspects = search.unsettled()
+        for start in range(0, len(suspects), BATCH):
+            if search.below().any() or clock.expired():
+                break
+            search.narrow(suspects[start : start + BATCH], QUICK_EFFORT)
+    search.narrow(search.unsettled()[: 0 if search.below().any() else SHOWN_SHORT], FULL_EFFORT)
+    return ShareCheck(search.lower, search.upper, search.finding())
+
+
+class _Search:
+    def __init__(self, held: Holdings, mms: bool, clock: Clock) -> None:
+        self.instance = held.instance
+        self.values = held.values
+        self.mms = mms
+        self.clock = clock
+        self.upper = values_of(quick_bounds(held.instance))
+        self.lower = np.zeros(len(self.upper))
+        self.sources: dict[int, AgentShares] = {}
+        """Where each positive lower end comes from."""
+
+    def below(self) -> Flags:
+        return self.values * (1 + ROUNDING) < self.lower
+
+    def unsettled(self) -> Ints:
+        """Those who are neither shown to have their share nor to lack it, lowest ratio first."""
+        agents = np.flatnonzero((self.values * (1 + ROUNDING) < self.upper) & ~self.below())
+        return agents[np.argsort(self.values[agents] / self.upper[agents], kind="stable")]
+
+    def narrow(self, agents: Ints, effort: float, to_the_end: bool = False) -> None:
+        indices = agents.tolist()
+        if not indices:
+            return
+        goals = None if to_the_end else {agent: float(self.values[agent]) for agent in indices}
+        found = exact_shares(
+            self.instance, indices, self.clock, mms=self.mms, effort=effort, goals=goals
+        )
+        for agent, shares in found.items():
+            share = shares.mms or shares.aps
+            if share.lower > self.lower[agent]:
+                self.lower[agent], self.sources[agent] = share.lower, shares
+            if share.lower == share.upper or share.upper < self.upper[agent]:
+                self.upper[agent] = share.upper
+            self.upper[agent] = max(self.upper[agent], self.lower[agent])
+
+    def finding(self) -> Finding:
+        below, unsettled = self.below(), len(self.unsettled())
+        if not below.any():
+            reason = f"The shares of {plural(unsettled, 'agent')} could not be narrowed enough."
+            return undecided(self.clock, reason) if unsettled else Finding(True)
+        instance = self.instance
+        worst = int(np.flatnonzero(below)[(self.values[below] / self.lower[below]).argmin()])
+        name, value, lower = instance.agents[worst], self.values[worst], self.lower[worst]
+        witness: dict[str, Any] = {"agent": name, "value": plain(float(value))}
+        witness["share_at_least"] = plain(float(lower))
+        if maximin := self.sources[worst].mms:
+            witness["partition"] = [instance.named(bundle) for bundle in maximin.partition]
+        else:
+            witness["lottery"] = [
+                {"bundle": instance.named(bundle), "weight": weight}
+                for bundle, weight in self.sources[worst].aps.lottery
+            ]
+        at_least = "" if lower == self.upper[worst] else "at least "
+        reason = f"{quote(name)} has {number(value)}, but her share is {at_least}{number(lower)}."
+        finding = failed(instance, below, reason, witness)
+        if not unsettled:
+            return finding
+        reason = f"{finding.reason} For {unsettled:,} more it is undecided."
+        return Finding(False, reason, witness, finding.agents)

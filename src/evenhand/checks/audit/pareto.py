@@ -1,0 +1,105 @@
+"""Pareto optimality: a "no" is an allocation, valued afresh; a "yes" says what it rests on."""
+
+import math
+
+import numpy as np
+
+from evenhand.checks.audit.dominance import Dominance
+from evenhand.checks.audit.findings import TOO_MANY_PARTS, Finding, undecided
+from evenhand.checks.audit.holdings import Holdings
+from evenhand.checks.audit.trades import TIE, Trades
+from evenhand.clock import Clock
+from evenhand.model.arrays import Ints
+from evenhand.model.bundles import Bundle
+from evenhand.model.errors import quote
+from evenhand.model.valuations.base import plain
+from evenhand.model.wording import listing, number, plural
+
+LARGEST_PROGRAM = 100_000
+"""The most runs, over all agents, for which the integer program is tried."""
+NAMED_TRADERS = 3
+
+
+def by_trades(held: Holdings, clock: Clock) -> Finding | None:
+    """The answer for a feasible allocation, if single swaps settle it."""
+    clock.progress("Looking for trades")
+    if (held.values >= held.ceilings * (1 - TIE)).all():
+        return Finding(True, "Everyone has the most that she could have.")
+    trades = Trades(held, clock)
+    # With one good each, any improvement falls into cycles in which nobody appears twice.
+    settled = trades.complete and (held.instance.max_goods <= 1).all()
+    for bundles in trades.cycles():
+        settled = False
+        if finding := _improvement(held, bundles):
+            return finding
+    reason = "Nobody may hold two goods, and no cycle of swaps is an improvement."
+    return Finding(True, reason) if settled else None
+
+
+def by_program(held: Holdings, clock: Clock) -> Finding:
+    clock.progress("Deciding Pareto optimality")
+    reason = "No cycle of swaps improves it, and the instance is too large for a full search."
+    for listed in (False, True) if len(held.instance.runs) <= LARGEST_PROGRAM else ():
+        if clock.expired():
+            break
+        program = Dominance(held, clock, listed)
+        status, bundles = program.solve()
+        if bundles and (finding := _improvement(held, bundles)):
+            return finding
+        if status == "infeasible" and program.complete:
+            return Finding(True, "The integer program for an improvement has no solution.")
+        reason = (
+            "Other allocations come so close that the solver cannot tell them from better ones."
+        )
+        if not program.complete:
+            reason = TOO_MANY_PARTS
+        if not program.rough:
+            break
+    return undecided(clock, reason)
+
+
+def _improvement(held: Holdings, bundles: dict[int, Bundle]) -> Finding | None:
+    """A "no", if changing to `bundles` is feasible, harms nobody and helps someone."""
+    instance = held.instance
+    bundles = {index: new for index, new in bundles.items() if new != held.bundles[index]}
+    left, changes = held.left_over.copy(), []
+    for index, new in bundles.items():
+        agent, old = instance.agent(index), held.bundles[index]
+        if min(new.values(), default=1) <= 0 or not agent.limits.allows(new):
+            return None
+        left[list(old)] += _counts(old)
+        left[list(new)] -= _counts(new)
+        before, after = agent.value(old), agent.value(new)
+        if after < before * (1 - TIE):
+            return None
+        changes.append(
+            (after / before if before else math.inf if after else 1, index, before, after)
+        )
+    changes.sort(key=lambda change: (-change[0], change[1]))
+    if not changes or changes[0][0] <= 1 + TIE or (left < 0).any():
+        return None
+
+    moves: list[str] = []
+    witness = {}
+    for _, index, before, after in changes:
+        name, old, new = instance.agents[index], held.bundles[index], bundles[index]
+        witness[name] = {"bundle": instance.named(new), "value": plain(after), "was": plain(before)}
+        if len(moves) < NAMED_TRADERS:
+            gives, takes = (instance.named(_beyond(*pair)) for pair in ((old, new), (new, old)))
+            deeds = [f"gives up {listing(gives, 3)}"] * bool(gives)
+            deeds += [f"takes {listing(takes, 3)}"] * bool(takes)
+            moves.append(
+                f"{quote(name)} {' and '.join(deeds)} ({number(before)} to {number(after)})"
+            )
+    if more := len(changes) - len(moves):
+        moves.append(f"{plural(more, 'more bundle changes', 'more bundles change')}")
+    gainers = [instance.agents[index] for gain, index, _, _ in changes if gain > 1 + TIE]
+    return Finding(False, f"Nobody loses if {'; '.join(moves)}.", {"changes": witness}, gainers)
+
+
+def _counts(bundle: Bundle) -> Ints:
+    return np.fromiter(bundle.values(), np.int64, len(bundle))
+
+
+def _beyond(bundle: Bundle, other: Bundle) -> Bundle:
+    return {good: max(count - other.get(good, 0), 0) for good, count in bundle.items()}

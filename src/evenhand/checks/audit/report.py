@@ -1,0 +1,117 @@
+"""Run every check, the quick ones first, and gather what they find."""
+
+import copy
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from evenhand.checks.audit import pareto
+from evenhand.checks.audit.basics import Welfare, feasibility, proportionality, welfare
+from evenhand.checks.audit.envy import envy
+from evenhand.checks.audit.fair_shares import check_shares
+from evenhand.checks.audit.findings import Finding
+from evenhand.checks.audit.holdings import Holdings
+from evenhand.clock import Clock, Stopped
+from evenhand.model.bundles import Bundle
+from evenhand.model.instance import Instance
+from evenhand.model.result import FUNCTION_ASSUMPTION
+from evenhand.model.valuations.base import plain
+
+AUDIT_FORMAT = "evenhand-audit/1"
+ANSWERS = {True: "yes", False: "no", None: "undecided"}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What one agent has. Her share is from `share_lower` to `share_upper`."""
+
+    bundle: dict[str, int]
+    value: float
+    share_lower: float
+    share_upper: float
+
+    @property
+    def ratio(self) -> float | None:
+        """The least that her value over her share can be; None if her share is 0."""
+        return self.value / self.share_upper if self.share_upper else None
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """The judgement of an allocation, as `evenhand.audit` returns it."""
+
+    share: str
+    weighted: bool
+    stopped: Stopped
+    properties: dict[str, Finding]
+    welfare: Welfare
+    agents: dict[str, Standing]
+    unallocated: dict[str, int]
+    assumes: list[str]
+    notes: list[str]
+    """The choices made in reading the allocation."""
+
+    @cached_property
+    def worst_ratio(self) -> float | None:
+        """The lowest `ratio`, which is proven from below; None if every share is 0."""
+        ratios = (standing.ratio for standing in self.agents.values())
+        return min((ratio for ratio in ratios if ratio is not None), default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `evenhand audit --json`."""
+        return {
+            "format": AUDIT_FORMAT,
+            "share": self.share,
+            "weighted": self.weighted,
+            "stopped": self.stopped,
+            "assumes": list(self.assumes),
+            "worst_ratio": self.worst_ratio,
+            **{name: copy.deepcopy(vars(finding)) for name, finding in self.properties.items()},
+            "welfare": asdict(self.welfare),
+            "agents": {
+                name: {**vars(standing), "bundle": dict(standing.bundle), "ratio": standing.ratio}
+                for name, standing in self.agents.items()
+            },
+            "unallocated": dict(self.unallocated),
+        }
+
+    def __repr__(self) -> str:
+        answers = (f"{name} {ANSWERS[finding.holds]}" for name, finding in self.properties.items())
+        return f"<Audit: {', '.join(answers)}>"
+
+
+def run_audit(
+    instance: Instance, bundles: list[Bundle], share: str, clock: Clock, notes: list[str]
+) -> Audit:
+    held = Holdings(instance, bundles)
+    feasible = feasibility(held)
+    optimal: Finding | None = Finding(None, "Only a feasible allocation can be judged.")
+    if feasible.holds:
+        optimal = pareto.by_trades(held, clock)
+    envies = envy(held, clock)
+    proportional = proportionality(held, clock)
+    shares = check_shares(held, share == "mms", clock)
+    properties = {
+        "feasible": feasible,
+        "full_share": shares.finding,
+        "proportional": proportional,
+        **envies,
+        "pareto_optimal": optimal or pareto.by_program(held, clock),
+    }
+    figures = np.stack([held.values, shares.lower, shares.upper], axis=1).tolist()
+    return Audit(
+        share,
+        not instance.equal_entitlements,
+        clock.stopped,
+        properties,
+        welfare(held.values, instance.fractions),
+        {
+            name: Standing(instance.named(bundle), *map(plain, own))
+            for name, bundle, own in zip(instance.agents, held.bundles, figures, strict=True)
+        },
+        instance.named(dict(enumerate(held.left_over.clip(0).tolist()))),
+        [FUNCTION_ASSUMPTION] if instance.has_functions else [],
+        notes,
+    )

@@ -1,0 +1,161 @@
+"""Pareto improvements in which each agent swaps one copy for another, or just takes or drops one.
+
+Goods are nodes. An edge from g to h says that some holder of g would as gladly have h instead,
+and the node `pool` stands for no good. A cycle with a strict gain on it is an improvement.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from evenhand.checks.audit.holdings import Holdings, batches
+from evenhand.clock import Clock
+from evenhand.model.arrays import Flags, Floats, Ints, counts, expand, locate
+from evenhand.model.bundles import Bundle, changed
+from evenhand.model.runs import pair_keys
+
+NOBODY = -1
+TIE = 1e-15
+"""Sums of the same decimals differ by no more than this, relatively."""
+SWAPS = 20_000_000
+SLOW_SWAPS = 2_000_000
+"""How many swaps are looked at, with and without separable values."""
+BATCH = 1_000_000
+TRIED_CYCLES = 50
+
+
+class Edges(NamedTuple):
+    agent: Ints
+    gives: Ints
+    takes: Ints
+    gains: Flags
+
+    def only(self, kept: Ints | Flags) -> "Edges":
+        return Edges(self.agent[kept], self.gives[kept], self.takes[kept], self.gains[kept])
+
+    def distinct(self) -> "Edges":
+        """One edge per pair of nodes, sorted, and one that gains if there is any."""
+        keys, first = np.unique(
+            pair_keys(self.gives, self.takes * 2 + ~self.gains), return_index=True
+        )
+        return self.only(first[np.unique(keys >> 1, return_index=True)[1]])
+
+
+class Trades:
+    """The graph of swaps in a feasible allocation."""
+
+    def __init__(self, held: Holdings, clock: Clock) -> None:
+        self._held = held
+        self._pool = len(held.left_over)
+        self.complete = True
+        """Whether every single swap is in the graph."""
+        parts = self._unowned(), *self._separable(clock), self._others(clock)
+        self._edges = Edges(*map(np.concatenate, zip(*parts, strict=True))).distinct()
+
+    def cycles(self) -> Iterator[dict[int, Bundle]]:
+        """The new bundles along each of some short cycles with a gain.
+
+        Two swaps by one agent may not be good together, so the caller has to check.
+        """
+        from scipy.sparse import csgraph, csr_array
+
+        edges, nodes = self._edges, self._pool + 1
+        ends = edges.gives.astype(np.int32), edges.takes.astype(np.int32)
+        graph = csr_array((np.ones(len(edges.agent)), ends), (nodes, nodes))
+        part = csgraph.connected_components(graph, connection="strong")[1]
+        keys = pair_keys(edges.gives, edges.takes)
+        closing = np.flatnonzero(edges.gains & (part[edges.gives] == part[edges.takes]))
+        direct = locate(keys, pair_keys(edges.takes[closing], edges.gives[closing]))[1]
+        for first in closing[np.argsort(~direct, kind="stable")][:TRIED_CYCLES].tolist():
+            before = csgraph.breadth_first_order(graph, edges.takes[first])[1].astype(np.int64)
+            cycle, node = [first], edges.gives[first]
+            while node != edges.takes[first]:
+                cycle.append(np.searchsorted(keys, pair_keys(before[node], node)))
+                node = before[node]
+            bundles: dict[int, Bundle] = {}
+            for agent, gives, takes, _ in np.array(edges.only(np.array(cycle))).T.tolist():
+                for good, by in ((gives, -1), (takes, 1)):
+                    if agent != NOBODY and good != self._pool:
+                        bundle = bundles.get(agent, self._held.bundles[agent])
+                        bundles[agent] = changed(bundle, good, by)
+            yield bundles
+
+    def _unowned(self) -> Edges:
+        """A copy that is left over can be taken, and any copy can be left over."""
+        spare, goods = np.flatnonzero(self._held.left_over > 0), np.arange(self._pool)
+        gives = np.concatenate([spare, np.full(len(goods), self._pool)])
+        takes = np.concatenate([np.full(len(spare), self._pool), goods])
+        return Edges(np.full(len(gives), NOBODY), gives, takes, np.zeros(len(gives), bool))
+
+    def _separable(self, clock: Clock) -> Iterator[Edges]:
+        held, instance = self._held, self._held.instance
+        runs, cells, agents = instance.runs, instance.runs.cells, len(held.bundles)
+        holding = instance.held(held.bundles)
+        gain = held.worth_of_copy(cells.agent, cells.good, holding + 1)
+        total = np.bincount(runs.agent, runs.worth * runs.filled(holding), agents)
+        excess = np.maximum(total * (1 + TIE) - instance.max_value, 0)
+        hungry = total * (1 + TIE) < instance.max_value
+
+        # What each agent can give, cheapest first: nothing if she has room, or a copy.
+        roomy = np.flatnonzero(held.sizes < instance.max_goods)
+        giver = np.concatenate([roomy, held.agent])
+        gives = np.concatenate([np.full(len(roomy), self._pool), held.good])
+        loss = np.append(
+            np.zeros(len(roomy)), held.worth_of_copy(held.agent, held.good, held.count)
+        )
+        need: Floats = np.maximum(loss - excess[giver], 0)
+        drops = instance.separable[giver] & (need == 0) & (gives != self._pool)
+        pool = np.full(len(giver), self._pool)
+        yield Edges(giver, gives, pool, np.zeros(len(giver), bool)).only(drops)
+        order = np.lexsort((loss, giver))
+        starts = np.searchsorted(giver[order], np.arange(agents + 1))
+        wanted = np.flatnonzero((gain > 0) & instance.separable[cells.agent])
+        offers = np.diff(starts)[cells.agent[wanted]]
+        if offers.sum() > SWAPS:
+            self.complete = False
+            offers = np.minimum(offers, max(SWAPS // len(wanted), 2))
+        for batch in batches(offers, BATCH):
+            if clock.expired():
+                self.complete = False
+                return
+            which, position = expand(starts[cells.agent[wanted[batch]]], offers[batch])
+            cell, offer = wanted[batch][which], order[position]
+            glad = (gain[cell] >= need[offer]) & (cells.good[cell] != gives[offer])
+            cell, offer = cell[glad], offer[glad]
+            gains = (gain[cell] > loss[offer]) & hungry[giver[offer]]
+            edges = Edges(giver[offer], gives[offer], cells.good[cell], gains)
+            yield edges.only(self._fit_groups(edges)).distinct()
+
+    def _fit_groups(self, edges: Edges) -> Flags:
+        """Marks the swaps in which every full group of the good taken has the good given too."""
+        groups = self._held.instance.groups
+        edge, group = groups.containing(edges.takes)
+        full = locate(self._held.full_groups, pair_keys(edges.agent[edge], group))[1]
+        memberships = pair_keys(groups.member_good, groups.member_group)
+        freed = locate(memberships, pair_keys(edges.gives[edge], group))[1]
+        fits: Flags = counts(edge, (full & ~freed).astype(np.int64), len(edges.agent)) == 0
+        return fits
+
+    def _others(self, clock: Clock) -> Edges:
+        found, swaps = [], 0
+        for index in self._held.instance.others:
+            agent, bundle = self._held.instance.agent(index), self._held.bundles[index]
+            own = float(self._held.values[index])
+            for gives in (self._pool, *bundle):
+                swaps += len(agent.usable)
+                if swaps > SLOW_SWAPS or clock.expired():
+                    self.complete = False
+                    break
+                rest = bundle if gives == self._pool else changed(bundle, gives, -1)
+                goods = [good for good, most in agent.usable.items() if rest.get(good, 0) < most]
+                kept = agent.valuation.value(rest)
+                values = np.minimum(kept + agent.valuation.gains(rest, goods), agent.max_value)
+                if kept >= own * (1 - TIE) and gives != self._pool:
+                    found.append((index, gives, self._pool, False))
+                for good, value in zip(goods, values.tolist(), strict=True):
+                    glad = value >= own * (1 - 8 * TIE) and value > kept and good != gives
+                    if glad and agent.limits.room(rest, good):
+                        found.append((index, gives, good, value > own * (1 + TIE)))
+        agents, given, taken, gains = np.array(found, np.int64).reshape(-1, 4).T
+        return Edges(agents, given, taken, gains > 0)
