@@ -5,7 +5,7 @@ number of copies.
 """
 
 import heapq
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from evenhand.model.bundles import Bundle
@@ -23,7 +23,7 @@ class _Block:
 
 
 def deal(task: Task, enough: int, work: Work) -> Blocks:
-    """`task.parts` bundles within her limits and the stock. Each stops once it is worth `enough`."""
+    """`task.parts` bundles within her limits and the stock. None goes on past `enough`."""
     turns = []
     for good, steps in enumerate(task.runs):
         upto = 0
@@ -47,8 +47,8 @@ def deal(task: Task, enough: int, work: Work) -> Blocks:
                 continue
             if (served := stock[good] // count) < block.times:
                 work.spend(5 + (len(block.bundle) + len(block.rooms)) / 20)
-                own = {"bundle": dict(block.bundle), "rooms": list(block.rooms)}
-                blocks.append(replace(block, times=block.times - served, **own))  # type: ignore[arg-type]
+                rest = dict(block.bundle), block.times - served, list(block.rooms)
+                blocks.append(_Block(*rest, block.state, block.value))
                 heapq.heappush(poorest, (block.value, len(blocks) - 1))
                 block.times = served
             block.value, block.state = after

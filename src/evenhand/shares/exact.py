@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 EFFORTS = (0.1, 1.0, 8.0, 64.0, 512.0)
-"""Without a set effort, everyone gets each of these in turn, so that no hard case starves others."""
+"""Without a set effort, everyone gets each of these in turn, so no hard case starves others."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def exact_shares(
     """The shares of `agents`. The two ends of a share are equal only if that is proven.
 
     `mms` needs equal entitlements. `effort` limits the work per agent by a count, to about that
-    many seconds. Work on agent i stops once her upper end (of MMS, if that is asked for) is at
+    many seconds, and keeps to upper ends that `verify` can check once there is one. Work on agent i stops once her upper end (of MMS, if that is asked for) is at
     most `goals[i]`.
     """
     asked: dict[int, tuple[Translation, Question]] = {}
@@ -87,7 +87,7 @@ def exact_shares(
             agent = instance.agent(index)
             translation = translate(agent, instance.copies, agent.entitlement)
             goal = translation.level(goals[index], 1e-12) if goals and index in goals else -1
-            question = Question(translation.task, mms, goal)
+            question = Question(translation.task, mms, goal, needs_prices=effort is not None)
             asked[index] = translation, question
             if question not in found:
                 found[question] = None

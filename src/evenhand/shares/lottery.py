@@ -26,6 +26,10 @@ NEW_BUNDLES = 10
 NEARLY = 1e-9
 
 
+class TooFine(TooHard):
+    """The answer lies within the solver's tolerances."""
+
+
 @dataclass(frozen=True)
 class Packed:
     """Weights that add up to 1 when enough bundles fit, and the prices that limit them."""
@@ -120,7 +124,7 @@ class Packing:
         work.spend(250 + 4 * goods + self._entries * (0.2 + min(goods, len(self._bundles)) / 40))
         solution = self._program.solve(work.clock, presolve="off", simplex_strategy=4)
         if solution.status != "optimal" or solution.values is None:
-            raise TooHard
+            raise TooFine
         used = np.flatnonzero(solution.values > NEARLY * WHOLE / 1000).tolist()
         weights = [(self._bundles[c], float(solution.values[c]) / WHOLE) for c in used]
         prices = [max(0, round(dual * BUNDLE_PRICE)) for dual in solution.duals.tolist()]
@@ -134,7 +138,7 @@ class Packing:
         if self._task.joint:
             found = [pruned(self._task, bundle, need, prices, work) for bundle in found]
         if found and not sum(self.add(bundle, work) for bundle in found):
-            raise TooHard  # The question is finer than the solver's tolerances.
+            raise TooFine
         return bool(found)
 
 
@@ -146,7 +150,7 @@ def exact_lottery(task: Task, weights: list[tuple[Bundle, float]], work: Work) -
     if not _holds(task, bundles, rounded):
         rounded = _vertex(task, weights, work)
         if not _holds(task, bundles, rounded):
-            raise TooHard
+            raise TooFine
     return [(bundle, times) for bundle, times in zip(bundles, rounded, strict=True) if times]
 
 

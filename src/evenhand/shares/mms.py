@@ -6,12 +6,13 @@ p bundles need stock that costs p × c, which limits what the next one may cost.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from evenhand.model.agent import Agent
 from evenhand.model.arrays import Ints
 from evenhand.model.bundles import Bundle, changed
-from evenhand.shares.lottery import Packing
+from evenhand.shares.lottery import Packing, TooFine
 from evenhand.shares.shops import Shop, open_shop
 from evenhand.shares.shops.base import Terms
 from evenhand.shares.task import Blocks, Task, clipped
@@ -56,6 +57,7 @@ def partition(shop: Shop, need: int, work: Work) -> Blocks | None:
 
 def glance(shop: Shop, need: int, work: Work) -> Blocks | None:
     """`partition`, where that takes few steps back and no linear program."""
+    shop.forget()
     if shop.task.parts > FEW_PARTS:
         raise TooHard
     brief = work.part(shop.task.parts * (3000 + 150 * shop.task.size))
@@ -108,13 +110,14 @@ class _Search:
             yield from (_taking([(bundle, 1)], stock) for bundle in offer.find(need))
             return
         if self._packing and (parts > 2 or task.joint or task.limits or max(stock) > 2):
-            packed = self._packing.pack(need, stock, parts, most, work)
-            if not packed.fits:
-                return
-            yield from self._roundings(packed.weights, stock, parts)
-            packed = self._packing.fill(need, stock, parts, most, work)
-            prices, least = packed.prices, packed.least_cost
-            total = sum(map(int.__mul__, stock, prices))
+            with suppress(TooFine):
+                packed = self._packing.pack(need, stock, parts, most, work)
+                if not packed.fits:
+                    return
+                yield from self._roundings(packed.weights, stock, parts)
+                packed = self._packing.fill(need, stock, parts, most, work)
+                prices, least = packed.prices, packed.least_cost
+                total = sum(map(int.__mul__, stock, prices))
         if (budget := total - (parts - 1) * least) < least:
             return
         # Either some bundle holds this good, or the partition does without it.

@@ -1,5 +1,6 @@
 """Narrow the intervals around one task's shares, for as long as a budget of work lasts."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -7,15 +8,17 @@ from evenhand.model.bundles import Bundle
 from evenhand.shares import mms
 from evenhand.shares.dealing import deal
 from evenhand.shares.lottery import Packing, exact_lottery
-from evenhand.shares.prices import PROOF_STEPS, affordable, climb
-from evenhand.shares.relaxation import even_split, lowest_terms, truncated_share
+from evenhand.shares.prices import MANY_COPIES, PROOF_STEPS, affordable, climb
+from evenhand.shares.relaxation import even_split, lowest_terms, purchase, truncated_share
 from evenhand.shares.shops import Shop, open_shop
+from evenhand.shares.shops.listed import can_list
 from evenhand.shares.task import Blocks, Task
 from evenhand.shares.work import TooHard, Work
-from evenhand.shares.worths import Calls
 
 REACHES = (1, 3, 9)
 """How many copies of a good bundles may stray from the even split before all are considered."""
+FEW_VALUES = 8
+"""A gap around MMS that is narrow enough to leave to the exact search."""
 SMALL_PRICES = (10, 100, 1000, 10**4, 10**6)
 """Prices are rounded to the first of these scales on which they still prove their bound."""
 
@@ -27,6 +30,8 @@ class Question:
     """Whether the maximin share is wanted too. Entitlements must then be equal."""
     goal: int = -1
     """An upper end that is low enough to stop at."""
+    needs_prices: bool = False
+    """Whether an upper end with prices is preferred to a lower one without."""
 
 
 @dataclass
@@ -91,9 +96,12 @@ class _Narrowing:
         task, found = self._task, self._found
         centre, prices = even_split(task, found.aps_upper, work)
         if found.prices is None:
-            with suppress(TooHard):
-                self._try_prices(prices, work.part(work.left / 2))
-        for reach in () if task.joint else REACHES:
+            try:
+                self._try_prices(prices, work.part(work.left / 3))
+            except TooHard:
+                relaxed = purchase(task, prices, task.budget(prices), work, with_limits=True)
+                self._lower_to(math.floor(relaxed.bound))
+        for reach in () if task.joint else REACHES if sum(centre) > MANY_COPIES else REACHES[:1]:
             if max(centre, default=0) > 2 * reach and (self._aps_open() or self._mms_open()):
                 with suppress(TooHard):
                     self._near(centre, reach, work.part(work.left / 2))
@@ -108,16 +116,33 @@ class _Narrowing:
             with suppress(TooHard):
                 self._record(deal(self._task, found.aps_upper, work.part(work.left / 2)))
         if self._mms_open():
-            with suppress(TooHard):
-                brief = work.part(work.left / 4)
-                if blocks := mms.glance(self._shop(work), found.mms_upper, brief):
-                    self._record(blocks)
+            self._glance(found.mms_upper, work.part(work.left / 4))
         if self._aps_open():
             with suppress(TooHard):
-                self._bisect(work.part(work.left * (0.6 if self._question.mms else 0.9)))
+                self._bisect(work.part(work.left * (0.6 if self._question.mms else 0.8)))
+        if self._mms_open() or (self._aps_open() and not self._question.needs_prices):
+            brief, high = work.part(work.left / 3), found.mms_upper
+            while high - found.mms_lower > FEW_VALUES:
+                if not self._glance(need := (found.mms_lower + high) // 2, brief):
+                    high = need
         if self._mms_open():
             with suppress(TooHard):
                 self._split(work.part(work.left * 0.9))
+
+    def _glance(self, need: int, work: Work) -> bool:
+        """Whether a short search finds a partition that is worth `need`."""
+        with suppress(TooHard):
+            if blocks := mms.glance(self._shop(work), need, work):
+                self._record(blocks)
+                return True
+        return False
+
+    def _lower_to(self, bound: int) -> None:
+        """Keep an upper end that is proven, though no prices for it are quick to check."""
+        found = self._found
+        if bound < found.aps_upper and not (self._question.needs_prices and found.prices):
+            found.aps_upper, found.mms_upper = bound, min(bound, found.mms_upper)
+            found.prices = None
 
     def _record(self, blocks: Blocks) -> None:
         """Keep a lottery if it is the best so far, and as a partition too if it is one."""
@@ -134,8 +159,8 @@ class _Narrowing:
         task, found = self._task, self._found
         shop = self._shop(work) if task.joint else None
         bound = affordable(task, prices, task.budget(prices), work.part(PROOF_STEPS), shop)
-        # A function's first bound only assumes what these prices have now looked into.
-        if bound > found.aps_upper and (found.prices or not isinstance(task.joint, Calls)):
+        # A listed function's first bound assumed submodularity; these prices assume nothing.
+        if bound > found.aps_upper and (found.prices or not can_list(task)):
             return False
         if found.mms_upper == found.aps_upper or bound < found.mms_upper:
             found.mms_upper = bound
@@ -173,7 +198,10 @@ class _Narrowing:
             if packed.fits:
                 self._record(exact_lottery(task, packed.weights, work))
             else:
-                self._try_prices(lowest_terms(packed.prices), work)
+                try:
+                    self._try_prices(lowest_terms(packed.prices), work)
+                except TooHard:
+                    self._lower_to(need - 1)
             if found.aps_lower < need <= found.aps_upper:
                 raise TooHard
 

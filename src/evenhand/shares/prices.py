@@ -18,7 +18,7 @@ CHECK_STEPS = 40 * SECOND
 """What checking one proof may take. Stored proofs rely on it, so it must never fall."""
 PROOF_STEPS = CHECK_STEPS // 20
 """What checking may take for a proof to be issued."""
-MANY_COPIES = 40
+MANY_COPIES = 100
 """With more copies than this in a best bundle, the search first narrows their range."""
 
 

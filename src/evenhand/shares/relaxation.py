@@ -20,7 +20,7 @@ LARGEST_PRICE = 2**36
 
 def truncated_share(task: Task) -> int:
     """The largest z that her even split reaches with no copy counted for more than z."""
-    shares = []
+    shares: list[tuple[int, int]] = []
     for steps, stock in zip(task.runs, task.stock, strict=True):
         shares += clipped(tuple((worth, n * task.parts) for worth, n in steps), 0, stock)
     if sum(amount for _, amount in shares) < task.parts:
@@ -36,7 +36,7 @@ def truncated_share(task: Task) -> int:
 def _program(
     task: Task, most: Sequence[float], prices: Sequence[int], budget: int, work: Work
 ) -> tuple[list[int], list[int]]:
-    """A best fractional bundle within `most`, the limits and the budget, rounded down; and tolls."""
+    """A best fractional bundle within `most`, limits and budget, rounded down; and the tolls."""
     work.spend(700 + 15 * task.size)
     top = max((steps[0][0] for steps in task.runs if steps), default=1)
     program, columns = Program(), list[list[int]]()
@@ -96,22 +96,27 @@ class Purchase:
     """No affordable bundle is worth more."""
     centre: list[int]
     """A fractional bundle that is worth about that much, rounded down."""
-    charges: list[Fraction]
-    """Per good, the worth at which a copy neither raises nor lowers the bound."""
+    charges: list[int]
+    """Per good, its price and its tolls together."""
+    allowance: int
+    """No affordable bundle within her limits has charges above this."""
+    scale: int
+    """The charge for a unit of value at which a copy neither raises nor lowers the bound."""
 
     def window(self, need: int) -> tuple[list[int], list[int]]:
         """The fewest and the most copies of each good in an affordable bundle worth `need`."""
-        low, high = [], []
+        low, high, slack = [], [], math.floor((self.bound - need) * self.scale)
         for steps, charge in zip(self.task.runs, self.charges, strict=True):
-            above = [(worth - charge, count) for worth, count in steps if worth > charge]
-            below = [(charge - worth, count) for worth, count in steps if worth <= charge]
+            gains = [(worth * self.scale - charge, count) for worth, count in steps]
+            above = [(gain, count) for gain, count in gains if gain > 0]
+            below = [(-gain, count) for gain, count in gains if gain <= 0]
             best = sum(count for _, count in above)
-            low.append(best - _within(above[::-1], self.bound - need))
-            high.append(best + _within(below, self.bound - need))
+            low.append(best - _within(above[::-1], slack))
+            high.append(best + _within(below, slack))
         return low, high
 
 
-def _within(losses: list[tuple[Fraction, int]], slack: Fraction) -> int:
+def _within(losses: list[tuple[int, int]], slack: int) -> int:
     """How many copies, taken in order, lose no more than `slack` together."""
     copies = 0
     for loss, count in losses:
@@ -140,16 +145,21 @@ def purchase(
     precision = max((worth for worth, _, _ in runs), default=1) ** 2
     runs.sort(key=lambda run: prices[run[1]] * precision // run[0])
     taken, rate = [0] * len(prices), Fraction(0)
-    value = sum(toll * room for toll, (_, room) in zip(tolls, task.limits, strict=True))
+    refund = sum(toll * room for toll, (_, room) in zip(tolls, task.limits, strict=True))
+    value, left = refund, budget
     for worth, good, count in runs:
-        if prices[good] * count > budget:
-            taken[good] += budget // prices[good]
+        if prices[good] * count > left:
+            taken[good] += left // prices[good]
             rate = Fraction(worth, prices[good])
             break
         taken[good] += count
-        value, budget = value + worth * count, budget - prices[good] * count
-    charges = [
-        Fraction(toll * rate.denominator + rate.numerator * price, TOLL_UNIT * rate.denominator)
-        for toll, price in zip(charged, prices, strict=True)
-    ]
-    return Purchase(task, (value + rate * budget) / TOLL_UNIT, centre or taken, charges)
+        value, left = value + worth * count, left - prices[good] * count
+    above, below = rate.as_integer_ratio()
+    return Purchase(
+        task,
+        (value + rate * left) / TOLL_UNIT,
+        centre or taken,
+        [toll * below + price * above for toll, price in zip(charged, prices, strict=True)],
+        refund * below + budget * above,
+        TOLL_UNIT * below,
+    )

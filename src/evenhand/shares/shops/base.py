@@ -50,5 +50,8 @@ class Shop(ABC):
         """The goods in the order in which `containing` is best asked about them."""
         return range(len(self.task.runs))
 
+    def forget(self) -> None:  # noqa: B027
+        """Make the work of the next searches independent of the earlier ones."""
+
     @abstractmethod
     def offer(self, terms: Terms) -> Offer: ...
