@@ -11,6 +11,7 @@ from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.formats.report import report_html
 from evenhand.formats.result_tables import result_csv, result_xlsx
 from evenhand.formats.summary import remarks, stop_notice
 from evenhand.methods.run import METHODS
@@ -18,7 +19,7 @@ from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.model.wording import listing, number, percent, plural, verdict
 
-WRITERS = {".csv": result_csv, ".xlsx": result_xlsx}
+WRITERS = {".csv": result_csv, ".xlsx": result_xlsx, ".html": report_html}
 SHOWN_OF_MANY = 10
 SHOWN_GOODS = 12
 

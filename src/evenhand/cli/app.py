@@ -8,6 +8,7 @@ import typer
 
 from evenhand.cli.allocate import allocate
 from evenhand.cli.convert import convert
+from evenhand.cli.explain import explain
 from evenhand.cli.market import market
 from evenhand.cli.verify import verify
 from evenhand.model.errors import InputError, VerificationError
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (allocate, verify, market, convert):
+for command in (allocate, verify, explain, market, convert):
     app.command()(command)
 
 

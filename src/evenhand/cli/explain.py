@@ -1,0 +1,142 @@
+"""`evenhand explain`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from evenhand.cli.output import AsJson, Output, OutputPaths
+from evenhand.cli.reading import Source, reads_instance
+from evenhand.cli.terminal import say, table
+from evenhand.cli.verify import ResultFile
+from evenhand.formats.names import key_of
+from evenhand.formats.report.prose import Explanation, Table, unmarked
+from evenhand.formats.report.stored import verified_result
+from evenhand.formats.source import read_json
+from evenhand.model.errors import InputError, Problem, quote, suggest
+from evenhand.model.instance import Instance
+from evenhand.model.wording import plural
+
+
+@reads_instance
+def explain(
+    source: Source,
+    result_file: ResultFile,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="The participant.", show_default=False)
+    ] = None,
+    pages: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="In place of NAME: write a page for each participant."),
+    ] = None,
+    as_json: AsJson = False,
+    paths: OutputPaths = None,
+) -> None:
+    """Tell a participant why a result is fair to her, without anyone else's name or values.
+
+    The result is verified first. -o writes her page as .html, or .json.
+    """
+    from evenhand.formats.report.explanation import Explainer
+    from evenhand.formats.report.pages import INDEX, all_pages, own_page
+
+    if (name is None) == (pages is None):
+        message = "give either a participant's NAME, or --pages FOLDER for a page for everyone."
+        raise InputError(Problem("explain", message))
+    if pages is not None:
+        _check_folder(pages, bool(paths))
+    output = Output(paths, as_json, [*source.paths, result_file], (".html", ".json"))
+    instance = source.read()
+    agent = None if name is None else _find(instance, name)
+    result = verified_result(instance, read_json(result_file))
+    if pages is not None:
+        _write_folder(pages, all_pages(instance, result))
+        count, index = len(instance.agents), str(pages / INDEX)
+        sentence = f"Wrote {plural(count, 'page')}. {index} says whose each is."
+        output.deliver(lambda: {"pages": count, "index": index}, lambda: say(sentence))
+    elif agent is not None:
+        explanation = Explainer(instance, result).explain(agent)
+        output.deliver(
+            lambda: _as_data(explanation),
+            lambda: _show(explanation),
+            {".html": lambda: own_page(explanation)},
+        )
+
+
+def _find(instance: Instance, name: str) -> str:
+    if name in instance.agent_index:
+        return name
+    alike = [agent for agent in instance.agents if key_of(agent) == key_of(name)]
+    if len(alike) == 1:
+        return alike[0]
+    hint = suggest(name, instance.agents) or f" Give a name such as {quote(instance.agents[0])}."
+    raise InputError(Problem("NAME", f"{quote(name)} is not a participant.{hint}"))
+
+
+def _cells(content: Table) -> list[list[str]]:
+    rows = [*content.rows, content.total] if content.total else content.rows
+    return [[unmarked(cell) for cell in row] for row in rows]
+
+
+def _show(explanation: Explanation) -> None:
+    say(f"For {explanation.name}")
+    say()
+    say(f"{explanation.headline} {explanation.summary}")
+    for heading, blocks in explanation.sections.items():
+        say()
+        say(heading.upper())
+        for block in blocks:
+            say()
+            if isinstance(block, Table):
+                table(block.headers, _cells(block), block.numeric)
+            else:
+                say(unmarked(block))
+
+
+def _as_data(explanation: Explanation) -> dict[str, Any]:
+    return {
+        "agent": explanation.name,
+        "summary": f"{explanation.headline} {explanation.summary}",
+        "sections": {
+            heading: [
+                [block.headers, *_cells(block)] if isinstance(block, Table) else unmarked(block)
+                for block in blocks
+            ]
+            for heading, blocks in explanation.sections.items()
+        },
+    }
+
+
+def _refusal(folder: Path, reason: str) -> InputError:
+    return InputError(Problem("--pages", f"cannot write {quote(str(folder))}. {reason}"))
+
+
+def _check_folder(folder: Path, with_files: bool) -> None:
+    """Refuse a folder in which the page of an earlier result could be taken for a new one."""
+    if with_files:
+        raise InputError(Problem("-o", "writes one participant's page. Leave it out, or --pages."))
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise _refusal(folder, "It exists and is not an empty folder. Choose a new name.")
+    except OSError as error:
+        raise _refusal(folder, f"{error.strerror}. Choose another place.") from None
+
+
+def _write_folder(folder: Path, files: Iterable[tuple[str, bytes]]) -> None:
+    """Fill a new or empty folder with all of the files, or with none."""
+    is_new, written = not folder.exists(), []
+    try:
+        try:
+            folder.mkdir(exist_ok=True)
+            for name, content in files:
+                with (folder / name).open("xb") as file:
+                    written.append(folder / name)
+                    file.write(content)
+        except BaseException:
+            for path in written:
+                path.unlink()
+            if is_new and folder.is_dir():
+                folder.rmdir()
+            raise
+    except OSError as error:
+        raise _refusal(folder, f"{error.strerror}. Choose another place.") from None

@@ -1,0 +1,64 @@
+"""The body of the report: the verdict, the chart, the tables and everyone's explanation."""
+
+import base64
+import json
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from evenhand.formats.report.chart import MOST_BARS, chart, tone
+from evenhand.formats.report.explanation import Explainer, holders_of, share_meaning
+from evenhand.formats.report.prose import named_listing
+from evenhand.formats.report.rendering import render
+from evenhand.formats.summary import remarks, stop_notice
+from evenhand.model.instance import Instance
+from evenhand.model.result import Result
+from evenhand.model.wording import verdict
+
+BATCH = 50
+"""Rows that a browser lays out together, and explanations that it unpacks together."""
+MOST_EXPLAINED = 20_000
+SHOWN_HOLDERS = 6
+
+
+def report_body(instance: Instance, result: Result) -> str:
+    """With few agents the explanations follow the tables. With many, each opens from its row."""
+    explainer = Explainer(instance, result, names_others=True)
+    many = len(result.agents) > MOST_BARS
+    names = list(result.agents)
+    batches = [names[start : start + BATCH] for start in range(0, len(names), BATCH)]
+    explained = batches[: MOST_EXPLAINED // BATCH] if many else []
+    wanted = np.bincount(instance.runs.cells.good, minlength=len(instance.goods)).tolist()
+    goods = zip(
+        instance.goods, instance.copies.tolist(), wanted, holders_of(instance, result), strict=True
+    )
+    notice = stop_notice(result)
+    return render(
+        "report.html",
+        instance=instance,
+        result=result,
+        verdict=verdict(result.worst_ratio),
+        notice=notice,
+        remarks=[remark for remark in remarks(instance, result) if remark != notice],
+        meaning=share_meaning(result.share),
+        chart=chart(result),
+        many=many,
+        batches=batches,
+        packed=[_packed(explainer, batch) for batch in explained],
+        explanations=[] if many else map(explainer.explain, names),
+        goods=list(goods),
+        supply=int(instance.copies.sum()),
+        spare=sum(result.unallocated.values()),
+        served=sum(outcome.value > 0 for outcome in result.agents.values()),
+        listing=named_listing,
+        tone=tone,
+        batch_size=BATCH,
+        shown_holders=SHOWN_HOLDERS,
+    )
+
+
+def _packed(explainer: Explainer, names: Sequence[str]) -> str:
+    """Explanations as compressed HTML: they repeat so much that this is a tenth of the size."""
+    pages = [render("opened.html", explanation=explainer.explain(name)) for name in names]
+    return base64.b64encode(zlib.compress(json.dumps(pages).encode())).decode()

@@ -1,0 +1,91 @@
+"""The parts of an explanation, which a page and a terminal each show in their own way.
+
+Sentences are plain strings. Users' names in them stand between two marks that no name can hold,
+so that a page can keep right-to-left text from reordering the words around it.
+"""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from evenhand.model.errors import printable
+from evenhand.model.wording import listing, number
+
+NAME_START, NAME_END = "\u2068", "\u2069"
+SHOWN_ROWS = 60
+"""The rows of a proof's table. Further ones are added up in one."""
+
+Row = tuple[str, ...]
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: Row
+    rows: Sequence[Row]
+    numeric: Sequence[int]
+    """The columns that hold numbers."""
+    total: Row | None = None
+
+    def without(self, column: int) -> "Table":
+        def cut(row: Row) -> Row:
+            return row[:column] + row[column + 1 :]
+
+        numeric = [own - (own > column) for own in self.numeric if own != column]
+        total = self.total and cut(self.total)
+        return Table(cut(self.headers), [cut(row) for row in self.rows], numeric, total)
+
+
+Block = str | Table
+"""A paragraph or a table."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    name: str
+    headline: str
+    summary: str
+    sections: Mapping[str, Sequence[Block]]
+    """By heading."""
+
+
+def named(name: str) -> str:
+    """A user's name, ready to stand in a sentence."""
+    return f"{NAME_START}{printable(name)}{NAME_END}"
+
+
+def unmarked(text: str) -> str:
+    return text.replace(NAME_START, "").replace(NAME_END, "")
+
+
+def named_listing(counts: Mapping[str, int], most: int | None = None) -> str:
+    """`listing`, with each name marked."""
+    shown = [listing({named(name): n}) for name, n in itertools.islice(counts.items(), most)]
+    if len(counts) > len(shown):
+        shown.append(f"and {len(counts) - len(shown):,} more")
+    return ", ".join(shown) or "nothing"
+
+
+def series(phrases: Sequence[str]) -> str:
+    """The phrases as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+
+
+def fraction(part: Fraction) -> str:
+    if part == 1:
+        return "100%"
+    if part.numerator < 1000 and part.denominator <= 10**7:
+        return f"{part.numerator}/{part.denominator:,}"
+    return f"about {number(float(part) * 100)}%"
+
+
+def shortened(
+    items: Sequence[Item], row: Callable[[Item], Row], amount: Callable[[Sequence[Item]], str]
+) -> list[Row]:
+    """A row for each of the first `items`, and one with the `amount` of all the others."""
+    rows = [row(item) for item in items[:SHOWN_ROWS]]
+    if rest := items[SHOWN_ROWS:]:
+        rows.append((f"{len(rest):,} more", *[""] * (len(rows[0]) - 2), amount(rest)))
+    return rows

@@ -1,0 +1,34 @@
+"""A result file as a `Result`, once it is verified."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from evenhand.checks.verify import verify
+from evenhand.model.instance import Instance
+from evenhand.model.result import FUNCTION_ASSUMPTION, Outcome, Result
+
+
+def verified_result(instance: Instance, data: Any) -> Result:
+    """The claims of `data` that `verify` confirms. How it was made cannot be, so is left out."""
+    verify(instance, data)
+
+    def in_order(counts: Mapping[str, int]) -> dict[str, int]:
+        goods = sorted(counts, key=instance.good_index.__getitem__)
+        return {good: counts[good] for good in goods if counts[good]}
+
+    def outcome(entry: Mapping[str, Any]) -> Outcome:
+        bundle = in_order(entry["bundle"])
+        return Outcome(bundle, entry["value"], entry["share_bound"], dict(entry["proof"]))
+
+    return Result(
+        method="unknown",
+        seed=0,
+        share=data["share"],
+        stopped="done",
+        guarantee=data.get("guarantee"),
+        digest=instance.digest,
+        agents={name: outcome(data["agents"][name]) for name in instance.agents},
+        unallocated=in_order(data["unallocated"]),
+        removed=data.get("removed", []),
+        assumes=[FUNCTION_ASSUMPTION] if instance.has_functions else [],
+    )
