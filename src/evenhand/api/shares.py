@@ -18,7 +18,7 @@ from evenhand.model.valuations.base import plain
 from evenhand.model.wording import number, plural
 from evenhand.shares import exact
 from evenhand.shares.task import Blocks
-from evenhand.shares.workers import processes
+from evenhand.shares.workers import Processes, Workers
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -220,12 +220,12 @@ def count_jobs(jobs: object) -> int:
 
 
 def run_shares(
-    instance: Instance, clock: Clock, jobs: int = 1, executor: "Executor | None" = None
+    instance: Instance, clock: Clock, jobs: int = 1, executor: Workers | None = None
 ) -> Shares:
     everyone = range(len(instance.agents))
     with clock.catching_interrupt(), ExitStack() as stack:
         if (jobs := min(jobs, len(everyone), os.cpu_count() or 1)) > 1:
-            executor = stack.enter_context(processes(jobs))
+            executor = stack.enter_context(Processes(jobs))
         mms = instance.equal_entitlements
         found = exact.exact_shares(instance, everyone, clock, mms=mms, executor=executor)
 

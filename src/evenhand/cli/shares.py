@@ -1,5 +1,7 @@
 """`evenhand shares`."""
 
+import csv
+import io
 from typing import Annotated
 
 import typer
@@ -10,6 +12,7 @@ from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.formats.result_tables import as_text
 from evenhand.model.wording import plural
 
 Jobs = Annotated[int, typer.Option(metavar="N", help="Work on N agents at once.")]
@@ -24,14 +27,24 @@ def shares(
     paths: OutputPaths = None,
 ) -> None:
     """Find each agent's maximin and any-price share, with witnesses."""
-    output = Output(paths, as_json, source.paths)
+    output = Output(paths, as_json, source.paths, (".json", ".csv"))
     jobs = count_jobs(jobs)
     with working() as reporter:
         clock = start_clock(time_limit, reporter)
         found = run_shares(source.read(), clock, jobs)
     if as_json and not all(own.exact for own in found.values()):
         warn(summary(found))
-    output.deliver(found.to_dict, lambda: _show(found))
+    output.deliver(found.to_dict, lambda: _show(found), {".csv": lambda: _csv(found)})
+
+
+def _csv(found: Shares) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["agent", "mms_lower", "mms_upper", "aps_lower", "aps_upper"])
+    for name, own in found.items():
+        mms = (own.mms.lower, own.mms.upper) if own.mms else (None, None)
+        writer.writerow([as_text(name), *mms, own.aps.lower, own.aps.upper])
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _show(found: Shares) -> None:

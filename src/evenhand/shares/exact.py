@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from evenhand.clock import Clock
 from evenhand.model.bundles import Bundle
@@ -14,11 +13,10 @@ from evenhand.shares.narrowing import Findings, Question
 from evenhand.shares.task import Blocks
 from evenhand.shares.translation import Translation, translate
 from evenhand.shares.work import SECOND
-from evenhand.shares.workers import Batch, answers
+from evenhand.shares.workers import Batch, Workers, answers
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
+STEPS_PER_RUN = 30
+"""What it takes just to set an agent's values up for a search."""
 EFFORTS = (0.1, 1.0, 8.0, 64.0, 512.0)
 """Without a set effort, everyone gets each of these in turn, so no hard case starves others."""
 
@@ -69,13 +67,13 @@ def exact_shares(
     mms: bool,
     effort: float | None = None,
     goals: Mapping[int, float] | None = None,
-    executor: "Executor | None" = None,
+    executor: Workers | None = None,
 ) -> dict[int, AgentShares]:
     """The shares of `agents`. The two ends of a share are equal only if that is proven.
 
     `mms` needs equal entitlements. `effort` limits the work per agent by a count, to about that
-    many seconds, and keeps to upper ends that `verify` can check once there is one. Work on agent i stops once her upper end (of MMS, if that is asked for) is at
-    most `goals[i]`.
+    many seconds, and prefers upper ends that `verify` can check. Work on agent i stops once her
+    upper end (of MMS, if that is asked for) is at most `goals[i]`.
     """
     asked: dict[int, tuple[Translation, Question]] = {}
     found: dict[Question, Findings | None] = {}
@@ -84,6 +82,9 @@ def exact_shares(
         for index in agents:
             if clock.expired():
                 return
+            runs = instance.runs.offsets[index + 1] - instance.runs.offsets[index]
+            if effort is not None and runs * STEPS_PER_RUN > effort * SECOND:
+                continue
             agent = instance.agent(index)
             translation = translate(agent, instance.copies, agent.entitlement)
             goal = translation.level(goals[index], 1e-12) if goals and index in goals else -1

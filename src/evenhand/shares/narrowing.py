@@ -13,10 +13,13 @@ from evenhand.shares.relaxation import even_split, lowest_terms, purchase, trunc
 from evenhand.shares.shops import Shop, open_shop
 from evenhand.shares.shops.listed import can_list
 from evenhand.shares.task import Blocks, Task
+from evenhand.shares.trading import trade
 from evenhand.shares.work import TooHard, Work
 
 REACHES = (1, 3, 9)
 """How many copies of a good bundles may stray from the even split before all are considered."""
+TRADE_STEPS = 100
+"""The work on trades, per square of the task's size."""
 FEW_VALUES = 8
 """A gap around MMS that is narrow enough to leave to the exact search."""
 SMALL_PRICES = (10, 100, 1000, 10**4, 10**6)
@@ -112,9 +115,9 @@ class _Narrowing:
 
     def search(self, work: Work) -> None:
         found = self._found
-        if not found.mms_lower and (self._aps_open() or self._mms_open()):
+        if self._aps_open() or self._mms_open():
             with suppress(TooHard):
-                self._record(deal(self._task, found.aps_upper, work.part(work.left / 2)))
+                self._deal(work.part(work.left / 2))
         if self._mms_open():
             self._glance(found.mms_upper, work.part(work.left / 4))
         if self._aps_open():
@@ -128,6 +131,14 @@ class _Narrowing:
         if self._mms_open():
             with suppress(TooHard):
                 self._split(work.part(work.left * 0.9))
+
+    def _deal(self, work: Work) -> None:
+        """Deal a partition, unless there is one to go on from, and improve it by trades."""
+        task, found = self._task, self._found
+        blocks = found.partition
+        if not all(bundle for bundle, _ in blocks):
+            blocks = deal(task, found.mms_upper, work)
+        self._record(trade(task, blocks, found.mms_upper, work.part(TRADE_STEPS * task.size**2)))
 
     def _glance(self, need: int, work: Work) -> bool:
         """Whether a short search finds a partition that is worth `need`."""
@@ -181,7 +192,8 @@ class _Narrowing:
         near.mms_lower = max(0, found.mms_lower - held)
         _Narrowing(Question(rest, self._question.mms), near).search(work.part(work.left * 0.8))
         for blocks in (near.lottery, near.partition):
-            self._record([(_joined(base, bundle), times) for bundle, times in blocks])
+            if all(bundle for bundle, _ in blocks):
+                self._record([(_joined(base, bundle), times) for bundle, times in blocks])
         if near.prices and self._aps_open():
             self._try_prices(near.prices, work)
 
@@ -210,7 +222,7 @@ class _Narrowing:
         task, need = self._task, self._found.aps_upper + 1
         if need > task.ceiling:
             self._try_prices([0] * len(task.stock), work)
-        elif self._found.aps_lower + 1 >= need:
+        elif not self._aps_open():
             packing = Packing(self._shop(work), work)
             packed = packing.pack(need, task.stock, task.parts, task.most, work)
             self._try_prices(lowest_terms(packed.prices), work)

@@ -5,7 +5,7 @@ from evenhand.clock import Clock
 SECOND = 1_000_000
 """The steps that take about a second. Each search prices its own operations in steps."""
 
-_STEPS_BETWEEN_CLOCKS = 2_000
+_STEPS_BETWEEN_CLOCKS = 200
 
 
 class TooHard(Exception):
