@@ -17,8 +17,10 @@ from evenhand.shares.workers import Batch, Workers, answers
 
 STEPS_PER_RUN = 30
 """What it takes just to set an agent's values up for a search."""
-EFFORTS = (0.1, 1.0, 8.0, 64.0, 512.0)
+EFFORTS = (0.005, 0.1, 1.0, 8.0, 64.0, 512.0)
 """Without a set effort, everyone gets each of these in turn, so no hard case starves others."""
+MANY_AGENTS = 200
+"""With no more agents than this, the first of the efforts is not worth a round."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,8 @@ def exact_shares(
 
     questions: Iterable[Question] = new_questions()
     count, stage = len(agents), "Finding shares"
-    for allowed in EFFORTS if effort is None else (effort,):
+    efforts = (effort,) if effort is not None else EFFORTS[count <= MANY_AGENTS :]
+    for allowed in efforts:
         size = 1 if executor is None else min(1 + count // 64, math.ceil(2 / max(allowed, 0.1)))
         done = 0
         for batch in answers(_batches(questions, found, size), allowed * SECOND, clock, executor):

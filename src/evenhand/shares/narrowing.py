@@ -98,6 +98,8 @@ class _Narrowing:
     def run(self, work: Work) -> None:
         task, found = self._task, self._found
         centre, prices = even_split(task, found.aps_upper, work)
+        if min(task.rooms(whole := {g: n for g, n in enumerate(centre) if n}), default=0) >= 0:
+            self._record([(whole, task.parts)])
         if found.prices is None:
             try:
                 self._try_prices(prices, work.part(work.left / 3))
@@ -133,12 +135,13 @@ class _Narrowing:
                 self._split(work.part(work.left * 0.9))
 
     def _deal(self, work: Work) -> None:
-        """Deal a partition, unless there is one to go on from, and improve it by trades."""
+        """Deal a partition, and improve it or the best one so far by trades."""
         task, found = self._task, self._found
-        blocks = found.partition
-        if not all(bundle for bundle, _ in blocks):
-            blocks = deal(task, found.mms_upper, work)
+        blocks = max(found.partition, deal(task, found.mms_upper, work), key=self._least)
         self._record(trade(task, blocks, found.mms_upper, work.part(TRADE_STEPS * task.size**2)))
+
+    def _least(self, blocks: Blocks) -> int:
+        return min(self._task.value(bundle) for bundle, _ in blocks)
 
     def _glance(self, need: int, work: Work) -> bool:
         """Whether a short search finds a partition that is worth `need`."""
@@ -158,7 +161,7 @@ class _Narrowing:
     def _record(self, blocks: Blocks) -> None:
         """Keep a lottery if it is the best so far, and as a partition too if it is one."""
         found = self._found
-        value = min(self._task.value(bundle) for bundle, _ in blocks)
+        value = self._least(blocks)
         is_partition = sum(times for _, times in blocks) == self._task.parts
         if is_partition and value > found.mms_lower:
             found.mms_lower, found.partition = value, blocks
@@ -192,8 +195,7 @@ class _Narrowing:
         near.mms_lower = max(0, found.mms_lower - held)
         _Narrowing(Question(rest, self._question.mms), near).search(work.part(work.left * 0.8))
         for blocks in (near.lottery, near.partition):
-            if all(bundle for bundle, _ in blocks):
-                self._record([(_joined(base, bundle), times) for bundle, times in blocks])
+            self._record([(_joined(base, bundle), times) for bundle, times in blocks])
         if near.prices and self._aps_open():
             self._try_prices(near.prices, work)
 

@@ -99,7 +99,7 @@ def _best_trade(
 def _valuer(task: Task, bundle: Bundle, goods: list[int]) -> Callable[[int, int], int]:
     """The value of `bundle` after it gives one copy and gets one of `goods`; -1 if it may not."""
     rooms = task.rooms(bundle)
-    blocked = {
+    blocked: dict[int, list[int]] = {
         good: [index for index in task.limits_of[good] if not rooms[index]]
         for good in goods
         if good != NOTHING and bundle.get(good, 0) < task.most[good]

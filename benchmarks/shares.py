@@ -1,0 +1,101 @@
+"""`shares` on invented estates, against the textbook integer program for MMS on HiGHS.
+
+Every estate counts toward the shares closed. The two are timed on the same heirs: all those of each
+size's first estate, or with --quick its first heir. `shares` finds APS and the witnesses in that
+time too, and the integer program is cut off early, so the comparison favours the program.
+"""
+
+import sys
+import time
+from typing import Any
+
+from families import estate
+
+import evenhand
+from evenhand.api.shares import shares
+from evenhand.clock import Clock
+from evenhand.shares.exact import exact_shares
+from evenhand.solver import Program
+
+SIZES = [(3, 6), (3, 12), (4, 12), (5, 15), (5, 30), (8, 24), (10, 30), (10, 50), (15, 45)]
+SIZES += [(15, 75), (20, 50), (20, 100)]
+PROGRAM_SECONDS = 5
+
+
+def textbook(values: list[int], parts: int) -> int | None:
+    """Maximise t, with every good in one bundle and every bundle worth t. None if not proven."""
+    program = Program()
+    least = program.add_column(1.0)
+    holds = [[program.add_column(upper=1, integer=True) for _ in values] for _ in range(parts)]
+    for places in zip(*holds, strict=True):
+        program.add_row(dict.fromkeys(places, 1.0), 1, 1)
+    for bundle in holds:
+        program.add_row({**dict(zip(bundle, values, strict=True)), least: -1.0}, lower=0)
+    solution = program.solve(Clock(PROGRAM_SECONDS))
+    return round(solution.objective) if solution.status == "optimal" else None
+
+
+def _race(heirs: int, goods: int, timed: int) -> dict[str, Any]:
+    data = estate(heirs, goods)
+    instance = evenhand.load(data)
+    start = time.perf_counter()
+    found = exact_shares(instance, range(timed), Clock(60), mms=True)
+    middle = time.perf_counter()
+    rows = (data["agents"][name]["values"] for name in instance.agents[:timed])
+    answers = [textbook(list(values.values()), heirs) for values in rows]
+    end = time.perf_counter()
+    for answer, own in zip(answers, found.values(), strict=True):
+        if answer is not None and own.mms and not own.mms.lower <= answer <= own.mms.upper:
+            raise AssertionError(f"the program finds {answer}, and shares {own.mms}")
+    return {
+        "timed": timed,
+        "seconds": middle - start,
+        "program_seconds": end - middle,
+        "program_closed": sum(answer is not None for answer in answers),
+    }
+
+
+def _measure(heirs: int, goods: int, quick: bool) -> dict[str, Any]:
+    closed, total, slowest = 0, 0, 0.0
+    for seed in range(2 if quick else 20):
+        start = time.perf_counter()
+        found = shares(estate(heirs, goods, seed))
+        slowest = max(slowest, time.perf_counter() - start)
+        closed += sum(own.aps.exact + bool(own.mms and own.mms.exact) for own in found.values())
+        total += 2 * heirs
+    row = {"size": f"{heirs} × {goods}", "shares": total, "closed": closed, "slowest": slowest}
+    return row | _race(heirs, goods, 1 if quick else heirs)
+
+
+def run(quick: bool) -> dict[str, Any]:
+    rows = [_measure(heirs, goods, quick) for heirs, goods in SIZES]
+    total: dict[str, Any] = {key: sum(row[key] for row in rows) for key in list(rows[0])[1:]}
+    total |= {"size": "All", "slowest": max(row["slowest"] for row in rows)}
+    return {
+        "rows": rows,
+        "total": total,
+        "closed_fraction": total["closed"] / total["shares"],
+        "speedup": total["program_seconds"] / total["seconds"],
+    }
+
+
+def render(figures: dict[str, Any]) -> str:
+    lines = [
+        "| Heirs × goods | MMS and APS closed | Slowest estate, s | Heirs timed | `shares`, s "
+        "| Integer program, s | Closed by it |",
+        "|---|---|---|---|---|---|---|",
+    ]
+    line = (
+        "| {size} | {closed:,} of {shares:,} | {slowest:.2f} | {timed} | {seconds:.3f} "
+        "| {program_seconds:.2f} | {program_closed} |"
+    )
+    lines += [line.format(**row) for row in [*figures["rows"], figures["total"]]]
+    verdict = (
+        f"`shares` is {figures['speedup']:,.0f} times as fast in total, with the integer program "
+        f"cut off at {PROGRAM_SECONDS} s per heir."
+    )
+    return "\n".join([*lines, "", verdict])
+
+
+if __name__ == "__main__":
+    print(render(run(quick="--quick" in sys.argv)))
