@@ -10,6 +10,7 @@ from evenhand.cli.allocate import allocate
 from evenhand.cli.convert import convert
 from evenhand.cli.explain import explain
 from evenhand.cli.market import market
+from evenhand.cli.serve import serve
 from evenhand.cli.verify import verify
 from evenhand.model.errors import InputError, VerificationError
 
@@ -20,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (allocate, verify, explain, market, convert):
+for command in (allocate, verify, explain, market, convert, serve):
     app.command()(command)
 
 

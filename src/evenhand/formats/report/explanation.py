@@ -65,9 +65,9 @@ class Explainer:
         worth = f"What you get is worth {number(outcome.value)} to you"
         if outcome.ratio is None and outcome.value:
             return (
-                "You get more than your fair share.",
-                f"{worth}. Your fair share, which is what could be promised to you whatever the "
-                "others wanted, is 0.",
+                f"{worth}.",
+                "That is above your fair share, which is 0: the goods are such that nothing could "
+                "be promised to you beforehand.",
             )
         if outcome.ratio is None:
             return (

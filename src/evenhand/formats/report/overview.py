@@ -1,6 +1,7 @@
 """The body of the report: the verdict, the chart, the tables and everyone's explanation."""
 
 import base64
+import heapq
 import json
 import zlib
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ BATCH = 50
 """Rows that a browser lays out together, and explanations that it unpacks together."""
 MOST_EXPLAINED = 20_000
 SHOWN_HOLDERS = 6
+SHOWN_LOWEST = 5
 
 
 def report_body(instance: Instance, result: Result) -> str:
@@ -33,6 +35,7 @@ def report_body(instance: Instance, result: Result) -> str:
     goods = zip(
         instance.goods, instance.copies.tolist(), wanted, holders_of(instance, result), strict=True
     )
+    ratios = [(name, o.ratio) for name, o in result.agents.items() if o.ratio is not None]
     notice = stop_notice(result)
     return render(
         "report.html",
@@ -43,6 +46,8 @@ def report_body(instance: Instance, result: Result) -> str:
         remarks=[remark for remark in remarks(instance, result) if remark != notice],
         meaning=share_meaning(result.share),
         chart=chart(result),
+        lowest=heapq.nsmallest(SHOWN_LOWEST, ratios, key=lambda pair: pair[1]),
+        zeros=len(names) - len(ratios),
         many=many,
         batches=batches,
         packed=[_packed(explainer, batch) for batch in explained],

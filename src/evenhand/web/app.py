@@ -1,0 +1,141 @@
+"""The page's routes and their guards. The routes serve the page's own script, and may change."""
+
+import io
+import mimetypes
+import re
+from importlib.resources import files
+from pathlib import PurePath
+from typing import IO, Any
+
+from flask import Flask, Request, Response, abort, jsonify, request
+from werkzeug.exceptions import HTTPException
+
+from evenhand.api.options import one_of
+from evenhand.formats.options import LAYOUTS
+from evenhand.formats.report.rendering import asset, render
+from evenhand.formats.source import Upload
+from evenhand.methods.run import METHODS
+from evenhand.model.errors import InputError, quote
+from evenhand.web import limits
+from evenhand.web.downloads import DOWNLOADS
+from evenhand.web.jobs import Busy, Job, Jobs
+from evenhand.web.submission import Submission
+from evenhand.web.tasks import TASKS, described
+
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+PATIENCE = 0.3
+"""Seconds for which a question about a job waits for it to finish."""
+
+_LOOPBACK = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?", re.IGNORECASE)
+# Not from `mimetypes`, which follows the computer's own settings: browsers insist on these.
+_STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+
+class _InMemory(Request):
+    def _get_file_stream(self, *_: Any, **__: Any) -> IO[bytes]:
+        return io.BytesIO()  # Werkzeug's own spills to a temporary file.
+
+
+def _guard() -> None:
+    """Refuse what another site's page could send, directly or by pointing its name here."""
+    host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
+    if not _LOOPBACK.fullmatch(host):
+        abort(403, f"{quote(host)} is not this computer. Open the address that serve printed.")
+    if origin is not None and origin.lower() != f"http://{host.lower()}":
+        abort(403, f"Requests from {quote(origin)} are refused. Use evenhand's own page.")
+
+
+def _submission() -> Submission:
+    uploads = {}
+    for part, file in request.files.items():
+        content = file.read()
+        if len(content) > limits.MOST_BYTES:
+            abort(413)
+        uploads[part] = Upload((file.filename or part)[:200], content, limits.MOST_BYTES)
+    return Submission(uploads, request.form.to_dict())
+
+
+def _refusal(error: Exception) -> tuple[Response, int]:
+    if isinstance(error, InputError):
+        return jsonify(described(error.problems)), 400
+    if isinstance(error, HTTPException):
+        message = limits.TOO_LARGE if error.code == 413 else error.description
+        return jsonify(described([message or error.name])), error.code or 500
+    message = (
+        f"evenhand is busy with {limits.MOST_RUNNING} other jobs, which is its limit. "
+        "Wait for one to finish, or stop one, and try again."
+    )
+    return jsonify(described([message])), 429
+
+
+def _static_files() -> dict[str, bytes]:
+    folders = (files(__package__) / folder for folder in ("static", "examples"))
+    own = {file.name: file.read_bytes() for folder in folders for file in folder.iterdir()}
+    return own | {name: asset(name).encode() for name in ("report.css", "report.js")}
+
+
+def create_app() -> Flask:
+    app, jobs, static = Flask(__name__, static_folder=None), Jobs(), _static_files()
+    app.request_class = _InMemory
+    app.config["MAX_CONTENT_LENGTH"] = limits.MOST_REQUEST_BYTES
+    app.before_request(_guard)
+    for kind in HTTPException, InputError, Busy:
+        app.register_error_handler(kind, _refusal)
+
+    def job(name: str) -> Job:
+        return jobs.find(name) or abort(404, "That result is no longer kept. Divide again.")
+
+    @app.after_request
+    def secure(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        return response
+
+    @app.get("/")
+    def page() -> str:
+        return render("page.html", "evenhand.web", methods=METHODS, layouts=LAYOUTS, limits=limits)
+
+    @app.get("/static/<name>")
+    def static_file(name: str) -> Response:
+        content = static.get(name) or abort(404)
+        return Response(content, mimetype=_STATIC_TYPES.get(PurePath(name).suffix, "text/plain"))
+
+    @app.post("/jobs")
+    def start() -> tuple[dict[str, str], int]:
+        task = one_of("task", request.form.get("task"), TASKS)
+        return {"job": jobs.start(task, _submission())}, 202
+
+    @app.get("/jobs/<name>")
+    def status(name: str) -> dict[str, Any]:
+        found = job(name)
+        found.finished.wait(PATIENCE)
+        return found.status()
+
+    @app.post("/jobs/<name>/stop")
+    def stop(name: str) -> dict[str, Any]:
+        job(name).stop()
+        return {}
+
+    @app.get("/jobs/<name>/<file>")
+    def download(name: str, file: str) -> Response:
+        answer = job(name).answer
+        if file not in DOWNLOADS or answer is None or answer.division is None:
+            abort(404)
+        with jobs.writing():
+            content = DOWNLOADS[file](*answer.division)
+        return Response(
+            content,
+            mimetype=mimetypes.guess_type(file)[0] or "application/octet-stream",
+            headers={"Content-Disposition": f'attachment; filename="{file}"'},
+        )
+
+    return app

@@ -1,0 +1,20 @@
+"""How much the page takes on."""
+
+MOST_BYTES = 20 * 2**20
+"""For one file, also after unpacking."""
+MOST_REQUEST_BYTES = 2 * MOST_BYTES + 2**20
+"""Room for an input and a result to check against it."""
+MOST_CELLS = 500_000
+"""A larger table is read, but not shown in the grid."""
+MOST_SECONDS = 600
+"""The highest time limit."""
+SPARE_SECONDS = 120
+"""For reading, checking and the report: a job is ended this long after its time limit."""
+MOST_RUNNING = 2
+MOST_KEPT = 8
+"""Finished jobs of each kind. The oldest goes first."""
+
+TOO_LARGE = (
+    f"The page takes up to {MOST_BYTES // 2**20} MiB in a file, and twice that in all. "
+    "For larger input, use the command evenhand allocate."
+)

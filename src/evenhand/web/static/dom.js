@@ -1,0 +1,18 @@
+// Users' text reaches the page only as text nodes, or in HTML that the server has escaped.
+
+export const $ = (id) => document.getElementById(id);
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export const button = (words, onclick, className = "link") =>
+  element("button", { type: "button", className, onclick }, words);
+
+export function onEach(selector, action) {
+  for (const found of document.querySelectorAll(selector)) {
+    found.addEventListener("click", () => action(found.dataset));
+  }
+}

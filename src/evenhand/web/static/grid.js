@@ -1,0 +1,221 @@
+// The editable table. Its rows are the cells of a spreadsheet; only the server gives them meaning.
+
+import { $, button, element, onEach } from "./dom.js";
+
+const PAGE = [40, 30]; // The rows and columns that are drawn at once.
+const LEAST = [4, 5];
+const SETTINGS = ["entitlement", "max goods", "max copies"];
+const HINTS = { copies: "1", entitlement: "1", "max goods": "no cap", "max copies": "no cap" };
+
+const letters = (c) => (c >= 26 ? letters(Math.floor(c / 26) - 1) : "") + String.fromCharCode(65 + (c % 26));
+const labelOf = (text = "") => text.trim().toLowerCase().replaceAll("_", " ");
+
+// The cells of text that a spreadsheet put on the clipboard.
+function clipboardCells(text) {
+  const rows = [[]];
+  const cells = /(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n)/gy;
+  for (const [, quoted, plain, end] of text.replace(/\r\n?/g, "\n").replace(/\n?$/, "\n").matchAll(cells)) {
+    rows.at(-1).push(plain ?? quoted.replaceAll('""', '"'));
+    if (end === "\n") rows.push([]);
+  }
+  return rows.slice(0, -1);
+}
+
+export class Grid {
+  #rows = [];
+  #size = [0, 0];
+  #first = [0, 0];
+  #faults = new Map();
+  #table = $("grid");
+  #onEdit;
+
+  // `onTable` takes the text of a whole table that is pasted into the empty grid.
+  constructor(onEdit, onTable) {
+    this.#onEdit = onEdit;
+    const at = (input) => input.dataset.cell.split(",").map(Number);
+    this.#table.addEventListener("input", ({ target }) => {
+      this.#set(...at(target), target.value);
+      this.#faults.delete(target.dataset.cell);
+      this.#describe(target, ...at(target));
+      this.#explain(target);
+      this.#offerSettings();
+      onEdit();
+    });
+    this.#table.addEventListener("focusin", ({ target }) => {
+      this.#describe(target, ...at(target));
+      this.#explain(target);
+    });
+    this.#table.addEventListener("keydown", (event) => this.#move(event, ...at(event.target)));
+    this.#table.addEventListener("paste", (event) => {
+      const text = event.clipboardData.getData("text/plain");
+      if (!/[\t\r\n]/.test(text.trim())) return;
+      event.preventDefault();
+      const [row, column] = at(event.target);
+      const isEmpty = this.#rows.flat().filter(Boolean).length <= 1;
+      if (isEmpty && row === 0 && (column === 0 || /\n/.test(text.trim()))) return onTable(text);
+      clipboardCells(text).forEach((cells, r) => cells.forEach((cell, c) => this.#set(row + r, column + c, cell)));
+      this.#changed(row, column);
+    });
+    $("add-row").onclick = () => this.#grow(0);
+    $("add-column").onclick = () => this.#grow(1);
+    onEach("[data-adds]", ({ adds }) => (adds === "copies" ? this.#addCopies() : this.#addSetting(adds)));
+  }
+
+  // Edits go straight into `rows`.
+  show(rows) {
+    this.#rows = rows;
+    const filled = [rows.length, rows.reduce((most, row) => Math.max(most, row.length), 0)];
+    this.#size = filled.map((count, axis) => Math.max(count, LEAST[axis]));
+    this.#first = [0, 0];
+    this.mark([]);
+  }
+
+  // The rows, all equally long.
+  get cells() {
+    return this.#rows.map((row) => Array.from({ length: this.#size[1] }, (_, column) => row[column] ?? ""));
+  }
+
+  mark(problems) {
+    this.#faults = new Map(problems.filter((p) => p.cell).map((p) => [String(p.cell), p.message]));
+    $("cell-problem").textContent = "";
+    this.#draw();
+  }
+
+  focus(...cell) {
+    const first = cell.map((index, axis) => index - (index % PAGE[axis]));
+    const size = cell.map((index, axis) => Math.max(index + 1, this.#size[axis]));
+    if (String([first, size]) !== String([this.#first, this.#size])) {
+      [this.#first, this.#size] = [first, size];
+      this.#draw();
+    }
+    const input = this.#table.querySelector(`[data-cell="${cell}"]`);
+    input.focus();
+    input.select();
+  }
+
+  #get(row, column) {
+    return this.#rows[row]?.[column] ?? "";
+  }
+
+  #set(row, column, text) {
+    while (this.#rows.length <= row) this.#rows.push([]);
+    while (this.#rows[row].length < column) this.#rows[row].push("");
+    this.#rows[row][column] = text;
+    this.#size = [Math.max(this.#size[0], row + 1), Math.max(this.#size[1], column + 1)];
+  }
+
+  #changed(row, column) {
+    this.mark([]);
+    this.focus(row, column);
+    this.#onEdit();
+  }
+
+  #grow(axis) {
+    this.focus(...(axis ? [0, this.#size[1]] : [this.#size[0], 0]));
+  }
+
+  #addCopies() {
+    this.#rows.splice(1, 0, ["copies"]);
+    this.#size[0] += 1;
+    this.#changed(1, this.#firstGood);
+  }
+
+  #addSetting(name) {
+    const column = this.#firstGood;
+    for (const row of this.#rows) if (row.length > column) row.splice(column, 0, "");
+    this.#size[1] += 1;
+    this.#set(0, column, name);
+    this.#changed(labelOf(this.#get(1, 0)) === "copies" ? 2 : 1, column);
+  }
+
+  get #firstGood() {
+    let column = 1;
+    while (SETTINGS.includes(labelOf(this.#get(0, column)))) column += 1;
+    return column;
+  }
+
+  #offerSettings() {
+    const present = new Set([...(this.#rows[0] ?? []), ...this.#rows.map((row) => row[0])].map((text) => labelOf(text)));
+    for (const tool of document.querySelectorAll("[data-adds]")) tool.hidden = present.has(tool.dataset.adds);
+  }
+
+  #move(event, row, column) {
+    if (event.altKey || event.ctrlKey || event.metaKey || event.isComposing) return;
+    const { selectionStart, selectionEnd, value } = event.target;
+    const steps = event.shiftKey
+      ? { Enter: [-1, 0] }
+      : {
+          Enter: [1, 0],
+          ArrowDown: [1, 0],
+          ArrowUp: [-1, 0],
+          ArrowLeft: selectionStart === 0 && [0, -1],
+          ArrowRight: selectionEnd === value.length && [0, 1],
+        };
+    if (!steps[event.key]) return;
+    event.preventDefault();
+    const target = [row + steps[event.key][0], column + steps[event.key][1]];
+    const grows = event.key === "Enter" && this.#rows[row]?.some(Boolean);
+    if (target.every((index, axis) => index >= 0 && (index < this.#size[axis] || grows))) this.focus(...target);
+  }
+
+  #describe(input, row, column) {
+    const [person, header] = [this.#get(row, 0), this.#get(0, column)];
+    const about = row && column ? [person, header].filter(Boolean).join(", ") : row ? "name" : "header";
+    input.ariaLabel = `${letters(column)}${row + 1} ${about}`.trim();
+    input.title = this.#faults.get(input.dataset.cell) ?? "";
+    input.ariaInvalid = this.#faults.has(input.dataset.cell);
+  }
+
+  #explain(input) {
+    $("cell-problem").textContent = input.title && `${input.ariaLabel.split(" ")[0]}: ${input.title}`;
+  }
+
+  #cell(row, column) {
+    const [rowLabel, columnLabel] = [labelOf(this.#get(row, 0)), labelOf(this.#get(0, column))];
+    const [isCopies, isSetting] = [rowLabel === "copies", SETTINGS.includes(columnLabel)];
+    const hint = isCopies === isSetting ? "" : HINTS[isCopies ? rowLabel : columnLabel];
+    const input = element("input", {
+      value: this.#get(row, column).replace(/[\r\n]+/g, " "),
+      placeholder: row && column ? hint : row ? "a person" : column ? "a good" : "",
+      dir: "auto",
+      autocomplete: "off",
+      spellcheck: false,
+    });
+    input.dataset.cell = [row, column];
+    this.#describe(input, row, column);
+    const cell = element("td", {}, input);
+    cell.classList.toggle("head", !row || !column);
+    cell.classList.toggle("setting", isCopies || isSetting);
+    return cell;
+  }
+
+  // The rows or columns on this page. The first is on every page, since it holds the names.
+  #drawn(axis) {
+    const end = Math.min(this.#first[axis] + PAGE[axis], this.#size[axis]);
+    const indices = Array.from({ length: end - this.#first[axis] }, (_, index) => this.#first[axis] + index);
+    return [...new Set([0, ...indices])];
+  }
+
+  #draw() {
+    const [rows, columns] = [this.#drawn(0), this.#drawn(1)];
+    const header = (scope, text) => element("th", { scope }, text);
+    const line = (row) => element("tr", {}, header("row", row + 1), ...columns.map((c) => this.#cell(row, c)));
+    this.#table.replaceChildren(
+      element("thead", {}, element("tr", {}, element("td"), ...columns.map((c) => header("col", letters(c))))),
+      element("tbody", {}, ...rows.map(line)),
+    );
+    $("pagers").replaceChildren(...[0, 1].filter((axis) => this.#size[axis] > PAGE[axis]).map((a) => this.#pager(a)));
+    this.#offerSettings();
+  }
+
+  #pager(axis) {
+    const [what, name] = axis ? ["columns", letters] : ["rows", (row) => (row + 1).toLocaleString("en")];
+    const turn = (words, by) => {
+      const index = this.#first[axis] + by * PAGE[axis];
+      const made = button(`${words} ${what}`, () => this.focus(...this.#first.with(axis, index)));
+      return Object.assign(made, { disabled: index < 0 || index >= this.#size[axis] });
+    };
+    const span = `${name(this.#first[axis])}–${name(this.#drawn(axis).at(-1))} of ${name(this.#size[axis] - 1)}`;
+    return element("span", {}, turn("Earlier", -1), ` ${span} `, turn("Later", 1));
+  }
+}
