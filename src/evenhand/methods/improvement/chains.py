@@ -17,10 +17,11 @@ import numpy as np
 from evenhand.model.arrays import Flags, Floats, Ints, offsets
 
 SELECTIONS = 2
-PATIENT_SELECTIONS = 5
-"""How often the promising edges are picked anew; more often while no cycle has been found."""
+"""How often the promising edges are picked anew."""
 PASSES = 3
 SWEEPS = 8
+LIFTS = (8, 16, 32, 64)
+LIFTED_EDGES = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,18 @@ class Edges:
             leaving, entering = self.highest(self.surplus(prices), len(prices), 0.0)
             prices += 0.45 * (leaving - entering)
 
+    def lift(self, prices: Floats, sweeps: int) -> None:
+        """Raise each price by the highest surplus that leaves it (Bellman and Ford).
+
+        The surplus that lasts lies on improving cycles, however long they are.
+        """
+        for _ in range(sweeps):
+            surplus = self.surplus(prices)
+            above = np.flatnonzero(surplus > 0)
+            if not len(above):
+                return
+            np.maximum.at(prices, self.tail[above], prices[self.tail[above]] + surplus[above])
+
 
 class CycleSearch:
     """Collects improving cycles that `accept` allows, within each owner's `turns`.
@@ -66,27 +79,35 @@ class CycleSearch:
         self._edges, self._turns, self._prices, self._accept = edges, turns, prices, accept
         self._chosen: list[int] = []
 
-    def run(self, breadth: int, negligible: float) -> Ints:
-        """The edges of the cycles, found among about `breadth` edges at a time."""
+    def run(self, breadth: int, enough: float) -> Ints:
+        """The edges of the cycles, found among about `breadth` edges at a time.
+
+        Balancing exposes many short cycles at once. If those gain less than `enough`, lifting
+        looks for long ones.
+        """
         edges, prices = self._edges, self._prices
-        for selection in range(PATIENT_SELECTIONS):
-            if self._chosen and selection >= SELECTIONS:
-                break
+        for _ in range(SELECTIONS):
             edges.balance(prices, 2)
-            surplus = edges.surplus(prices)
-            surplus[self._turns[edges.owner] == 0] = -np.inf
-            if surplus.max() <= negligible:
-                break
-            near = self._promising(surplus, breadth)
+            near = self._promising(breadth)
             for _ in range(PASSES):
                 near = near[self._turns[edges.owner[near]] > 0]
                 edges[near].balance(prices, SWEEPS)
                 self._walk_from_every_surplus(near)
+        for sweeps in LIFTS:
+            if edges.gain[self._chosen].sum() > enough or sweeps * len(edges.gain) > LIFTED_EDGES:
+                break
+            free = np.flatnonzero(self._turns[edges.owner])
+            edges[free].lift(prices, sweeps)
+            surplus = edges[free].surplus(prices)
+            if surplus.max(initial=0) < 1e-11:
+                break
+            self._walk_from_every_surplus(free[surplus > -1e-11])
         return np.array(self._chosen, np.int64)
 
-    def _promising(self, surplus: Floats, breadth: int) -> Ints:
+    def _promising(self, breadth: int) -> Ints:
         """The edges with the highest surplus, and each node's best way in and out."""
-        edges = self._edges
+        edges, surplus = self._edges, self._edges.surplus(self._prices)
+        surplus[self._turns[edges.owner] == 0] = -np.inf
         if len(surplus) <= breadth:
             return np.arange(len(surplus))
         leaving, entering = edges.highest(surplus, len(self._prices), -np.inf)
@@ -123,11 +144,12 @@ class _Walker:
         self.turns: list[int] = turns.tolist()
         self._dropped: set[int] = set()
 
-    def _best_edge(self, node: int, busy: set[int]) -> int | None:
+    def _best_edge(self, node: int, busy: dict[int, int], depth: dict[int, int]) -> int | None:
+        """The best edge whose owner is not on the path, or not on the cycle that it closes."""
         for edge in range(self._next[node], self._end[node]):
             if not self.turns[self._owner[edge]] or edge in self._dropped:
                 self._next[node] += edge == self._next[node]
-            elif self._owner[edge] not in busy:
+            elif busy.get(self._owner[edge], -1) < depth.get(self._head[edge], 0):
                 return edge
         return None
 
@@ -140,20 +162,25 @@ class _Walker:
         if first in self._dropped or not self.turns[self._owner[first]]:
             return []
         path, node, total = [first], self._head[first], self._surplus[first]
-        depth, busy = {self._tail[first]: 0, node: 1}, {self._owner[first]}
-        while (edge := self._best_edge(node, busy)) is not None:
-            if total + self._surplus[edge] <= 0:
+        depth, busy = {self._tail[first]: 0, node: 1}, {self._owner[first]: 0}
+        while path:
+            edge = self._best_edge(node, busy, depth)
+            if edge is None:
+                self._dropped.add(last := path.pop())
+                del depth[node], busy[self._owner[last]]
+                node, total = self._tail[last], total - self._surplus[last]
+            elif total + self._surplus[edge] <= 0:
+                self._dropped.add(first)
                 break
-            if (head := self._head[edge]) not in depth:
+            elif (head := self._head[edge]) not in depth:
+                busy[self._owner[edge]] = len(path)
                 path.append(edge)
-                busy.add(self._owner[edge])
                 node, depth[head], total = head, len(path), total + self._surplus[edge]
-                continue
-            cycle = [*path[depth[head] :], edge]
-            if sum(self._gain[step] for step in cycle) > 0 and accept(cycle):
-                for step in cycle:
-                    self.turns[self._owner[step]] -= 1
-                return cycle
-            self._dropped.add(edge)
-        self._dropped.add(path[-1] if edge is None else first)
+            else:
+                cycle = [*path[depth[head] :], edge]
+                if sum(self._gain[step] for step in cycle) > 0 and accept(cycle):
+                    for step in cycle:
+                        self.turns[self._owner[step]] -= 1
+                    return cycle
+                self._dropped.add(edge)
         return []

@@ -74,11 +74,11 @@ class _Round:
             return not self.worst or self._improves(exchanges_of(chain), 0.0)
 
         search = CycleSearch(edges, turns, prices, accept)
-        breadth = 1000 + agents + 6 * nothing
-        chosen = exchanges_of(search.run(breadth, negligible=ENOUGH * self.weights.min()))
+        enough = ENOUGH * self.weights.sum()
+        chosen = exchanges_of(search.run(1000 + agents + 6 * nothing, enough))
         for cell, sign in ((exchanges.take[chosen], 1), (exchanges.give[chosen], -1)):
             holdings.held[cell[cell >= 0]] += sign * self.step
-        return self._improves(chosen, ENOUGH * self.weights.sum())
+        return self._improves(chosen, enough)
 
     def _gains(self) -> Floats:
         """What each exchange gains; -inf if it would leave its agent worse off than anyone is."""
