@@ -19,10 +19,11 @@ _SAMPLE = 2**16
 # What text in another code page looks like when it is read as Western European.
 _LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœŸ"
 _NOT_WESTERN = re.compile(
-    "[À-ÖØ-öø-ÿ]{4}"
+    "[^\0-\x7f\xa0]{4}|[°·][À-ÖØ-öø-ÿ]{2}"
     f"|(?<![{_LETTER}])[À-ÖØ-öø-ÿ]{{2,}}(?![{_LETTER}])"
     f"|[ƒ\u02c6\u02dc†‡‰\u2039\u203a\u201a¤¦¨¬¯\xb8¶\ufffd]|[a-z][À-ÖØ-ÞŠŽŒŸ]|[a-z]œ(?![uiln])"
     f"|[£¥¹³¼½¾±©§÷ªº][{_LETTER}]|[{_LETTER}][£¥¹¼½¾±§÷]|[a-ln-z]³"
+    f"|[{_LETTER}][“”„•\u2018™][{_LETTER}]"
 )
 _FOREIGN_FIELD = re.compile(rb'[^,;\t\r\n"]{0,30}[\x80-\xff][^,;\t\r\n"]{0,30}')
 

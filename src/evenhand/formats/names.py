@@ -11,6 +11,7 @@ Cell = str | float
 """A cell of a table: text, "" if empty, or a number that the file marks as one."""
 
 _INVISIBLE = dict.fromkeys([0, 0x1A, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _WHOLE_WITH_POINT = re.compile(r"([0-9]+)[.,]00?")
 _MOST_COMPARED = 5000
 
@@ -34,9 +35,15 @@ def plain_id(name: str) -> str:
     return match[1] if match else name
 
 
+def narrow(text: str) -> str:
+    """`text` with full-width letters, digits and signs as the ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def key_of(name: Cell) -> str:
-    """The same for names that differ only in spaces, letter case, or a whole number's ".0"."""
-    return plain_id(tidy(text_of(name)).casefold())
+    """The same for names that differ only in spaces, letter case, a full stop or an id's ".0"."""
+    key = narrow(tidy(text_of(name))).casefold()
+    return key[:-1] if key[-1:] == "." and key[-2:-1].isalpha() else plain_id(key)
 
 
 def spellings(uses: Mapping[Cell, int]) -> dict[Cell, str]:

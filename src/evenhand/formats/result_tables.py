@@ -14,8 +14,6 @@ from evenhand.model.wording import listing, verdict
 
 Cell = str | float | None
 
-SHEET_TITLES = ("By agent", "By good", "Summary")
-
 _SHEET_ROWS = 1_048_576
 _CELL_LETTERS = 32_767
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -98,10 +96,9 @@ def result_xlsx(instance: Instance, result: Result) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # Fixed, so that the bytes are.
-        by_agent, by_good, summary = SHEET_TITLES
-        _add_sheet(book, by_agent, _holdings(result), (28, 28, 10, 14, 14, 10))
-        _add_sheet(book, by_good, _by_good(instance, result), (28, 10, 10, 12, 80))
-        _add_sheet(book, summary, _summary(instance, result), (22, 80))
+        _add_sheet(book, "By agent", _holdings(result), (28, 28, 10, 14, 14, 10))
+        _add_sheet(book, "By good", _by_good(instance, result), (28, 10, 10, 12, 80))
+        _add_sheet(book, "Summary", _summary(instance, result), (22, 80))
     return content.getvalue()
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from evenhand.formats.decoding import decode
 from evenhand.formats.delimited import split
 from evenhand.formats.names import Cell, key_of, some, text_of
-from evenhand.formats.result_tables import SHEET_TITLES
 from evenhand.formats.source import File, Upload, fetch
 from evenhand.formats.tables import words
 from evenhand.formats.tables.numbers import is_ambiguous, is_number
@@ -72,7 +71,7 @@ def main_sheet(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sheet:
     shown = visible(sheets)
     tables = [sheet for sheet in shown if not lists_goods(sheet)] or shown
     likely = [sheet for sheet in tables if _holds_values(sheet)]
-    if len(likely) > 1 and tuple(titles) != SHEET_TITLES:
+    if len(likely) > 1:
         message = (
             f"the sheets {some([sheet.title for sheet in likely])} could each hold the values. "
             f"Choose one, as in --sheet {quote(likely[0].title)}."

@@ -216,6 +216,8 @@ class Bids:
         if len(wordy) < len(self.columns.free):
             hints = " ".join(map(self.columns.ignore_hint, wordy[:5]))
             remedy += f" . If a column holds no values, add {hints}" * bool(wordy)
+            if len(self.columns.free) == 2 and wordy == self.columns.free[:1]:
+                remedy += " . If it lists goods, add --layout long"
         elif len(wordy) > 1 and not usual:
             remedy += " . If they are goods in order of preference, add --layout choices"
         if len(spots) > SHOWN_PROBLEMS:

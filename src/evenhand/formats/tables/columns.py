@@ -189,6 +189,14 @@ class Columns:
         close = difflib.get_close_matches(column.key, words.SETTINGS, n=1, cutoff=0.85)
         return words.SETTINGS[close[0]] if close else None
 
+    @cached_property
+    def _remarks(self) -> set[int]:
+        return {c.index for c in self.ignored if not c.is_email and not c.is_timestamp}
+
+    def only_remarks(self, cells: list[Cell]) -> bool:
+        """Whether all of a row's cells are in ignored columns, and none shows an answer."""
+        return self._remarks.issuperset(filled(cells))
+
     def check_headed(self, *spared: Column) -> None:
         """Report cells under no header, which often means that a row has slipped."""
         table = self.table

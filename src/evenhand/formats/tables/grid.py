@@ -186,8 +186,8 @@ def _take_special_rows(people: People, bids: Bids, goods: dict[int, str]) -> Non
             if words.total(key) and not _adds_up(table, kept, cells, goods):
                 message = (
                     f"{quote(label)} is not the sum of the rows above it. If it gives the copies "
-                    f'of each good, rename it "copies". If it is an agent, rename her. Otherwise add '
-                    f"--ignore {quote(label)}."
+                    f'of each good, rename it "copies". If it is an agent, rename her. Otherwise '
+                    f"add --ignore {quote(label)}."
                 )
                 table.fault(row, people.column, message)
             table.notes.append(f"Ignored {quote(label)}, in {table.address(row, people.column)}.")

@@ -54,7 +54,7 @@ def _roles(columns: Columns) -> Roles | None:
     elif second.names_people:
         swap = not first.names_people and not first.is_email
     else:
-        swap = first.key in ("good", "item")
+        swap = first.key in ("good", "item") and (second.is_text or bool(named))
     return Roles(second, first, value) if swap else Roles(first, second, value)
 
 
@@ -81,23 +81,21 @@ def is_long(columns: Columns) -> bool:
             and value.is_text
         ):
             return False  # Both columns hold answers such as "yes".
-        if repeats or named_good:
-            return True
-        if good.is_aside or good.names_people or not value.is_numeric:
-            return False
-    else:
-        pairs = {(at(cells, agent.index), at(cells, good.index)) for _, cells in table.body}
-        ids = all(key_of(cell).isalnum() for _, cell in pairs) and len(pairs) == len(table.body)
-        could_name = agent.is_text or agent.names_people or len(table.body) > 3
-        if not (repeats and ids and could_name):
-            return False
-    twice = next((name for name, uses in names.items() if uses > 1), None)
+        if agent.is_numeric and not agent.names_people and not words.identifier(agent.key):
+            # Names between two columns of numbers are a grid's, unless they come up again.
+            return repeats and len(set(good.sample)) < len(good.sample)
+        return repeats or named_good
+    pairs = {(at(cells, agent.index), at(cells, good.index)) for _, cells in table.body}
+    ids = all(key_of(cell).isalnum() for _, cell in pairs) and len(pairs) == len(table.body)
+    if not (repeats and ids and (agent.is_text or agent.names_people or len(table.body) > 3)):
+        return False
+    twice = text_of(names.most_common(1)[0][0])
     message = (
         f"{quote(good.header)} may list goods, or be a good itself. If each row gives an agent, "
-        "a good and its value, add --layout long. If each row is an agent, add --layout grid"
+        "a good and its value, add --layout long. If each row is an agent, add --layout grid; "
+        f"but then {quote(twice)} appears twice."
     )
-    remark = "." if twice is None else f"; but then {quote(text_of(twice))} appears twice."
-    return table.refuse(table.header_row, good.index, message + remark)
+    return table.refuse(table.header_row, good.index, message)
 
 
 def read_long(columns: Columns, catalog: Catalog) -> Draft:
@@ -169,7 +167,7 @@ def _answers(columns: Columns, roles: Roles) -> list[Row]:
         who, what = at(cells, roles.agent.index), at(cells, roles.good.index)
         if "" in (who, what) and words.total(words.squashed(label := text_of(who or what))):
             table.notes.append(f"Ignored {quote(label)}, in row {row + 1}.")
-        else:
+        elif who != "" or not columns.only_remarks(cells):
             rows.append((text_of(who), (row, cells)))
     return [row for _, row in without_ignored(rows, columns)]
 

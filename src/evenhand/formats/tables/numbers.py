@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from evenhand.formats.names import Cell, text_of
+from evenhand.formats.names import Cell, narrow, text_of
 from evenhand.model.errors import quote
 from evenhand.model.sizes import LARGEST_NUMBER, SMALLEST_NUMBER
 
@@ -13,6 +13,7 @@ _CURRENCY = (
     "[A-Z]{0,2}[$£¥€¢₠-₿]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|ZAR"
     r"|kr\.?|zł|Kč|Fr\.|Rs\.?"
 )
+_SIGNS = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
 _NUMBER = re.compile(
     rf"(?P<sign>[-+−]?)(?:(?P<before>{_CURRENCY}) ?)?(?P<late_sign>[-−]?)"
     r"(?P<digits>[0-9][0-9.,'’ ]*?|[.,][0-9]+)(?P<exponent>[eE][-+]?[0-9]{1,4})?(?:[.,][-–])?"
@@ -45,9 +46,8 @@ class Amount(NamedTuple):
 def _match(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
-    if not text.isascii():  # Digits of other scripts, and full-width signs.
-        text = "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
-        text = text.translate({code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)})
+    if not text.isascii():
+        text = "".join(str(unicodedata.decimal(letter, letter)) for letter in narrow(text))
     match = _NUMBER.fullmatch(text)
     return match if match and _marks(match["digits"]) else None
 
@@ -112,7 +112,7 @@ class Numbers:
         if vanished or (number and not SMALLEST_NUMBER <= number <= LARGEST_NUMBER):
             limits = f"{SMALLEST_NUMBER} to {LARGEST_NUMBER}"
             raise BadCell(f"is not a finite number within {limits}. Use another unit.")
-        return Amount(number, unit)
+        return Amount(number, _SIGNS.get(unit, unit))
 
     def whole(self, cell: Cell, most: int) -> int:
         number, unit = self.amount(cell, counting=True)

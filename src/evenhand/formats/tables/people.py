@@ -29,12 +29,13 @@ class People:
 
     def _without_ignored(self) -> list[tuple[str, Row]]:
         labels, indices = self.table.sheet.labels, [column.index for column in self.naming]
-        rows = []
-        for position, (row, cells) in enumerate(self.table.body, 1):
-            if indices:
-                label = " ".join([text_of(at(cells, index)) for index in indices]).strip()
-            else:
-                label = f"Agent {position}" if labels is None else labels[row - 1]
+        rows: list[tuple[str, Row]] = []
+        for row, cells in self.table.body:
+            label = " ".join([text_of(at(cells, index)) for index in indices]).strip()
+            if not label and self.columns.only_remarks(cells):
+                continue
+            if not indices:
+                label = f"Agent {len(rows) + 1}" if labels is None else labels[row - 1]
             rows.append((label, (row, cells)))
         return without_ignored(rows, self.columns)
 

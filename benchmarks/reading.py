@@ -1,0 +1,48 @@
+"""How long a million stated values take to read, in each kind of file. All data is invented.
+
+Run as `python benchmarks/reading.py`. Times are CPU seconds of this process.
+"""
+
+import io
+import json
+import random
+import time
+
+import xlsxwriter
+
+import evenhand
+from evenhand.formats.source import Upload
+
+AGENTS, GOODS = 5000, 200
+
+
+def files():
+    chance = random.Random(0)
+    goods = [f"good {j}" for j in range(GOODS)]
+    table = {f"agent {i}": [chance.randint(1, 999_999) / 100 for _ in goods] for i in range(AGENTS)}
+    agents = {a: {"values": dict(zip(goods, row, strict=True))} for a, row in table.items()}
+    yield "instance.json", json.dumps({"goods": dict.fromkeys(goods, 1), "agents": agents})
+    rows = [["agent", *goods], *([agent, *row] for agent, row in table.items())]
+    grid = "\n".join(",".join(map(str, row)) for row in rows)
+    yield "grid.csv", grid
+    yield "decimal-commas.csv", grid.replace(",", ";").replace(".", ",")
+    lines = (f"{a},{g},{v}" for a, own in agents.items() for g, v in own["values"].items())
+    yield "long.csv", "agent,good,value\n" + "\n".join(lines)
+    orders = (",".join(map(str, chance.sample(range(1, GOODS + 1), GOODS))) for _ in table)
+    yield "orders.soc", f"# NUMBER ALTERNATIVES: {GOODS}\n1: " + "\n1: ".join(orders)
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for index, row in enumerate(rows):
+            sheet.write_row(index, 0, row)
+    yield "grid.xlsx", content.getvalue()
+
+
+if __name__ == "__main__":
+    for name, content in files():
+        upload = Upload(name, content.encode() if isinstance(content, str) else content)
+        start = time.process_time()
+        instance = evenhand.load(upload)
+        seconds = time.process_time() - start
+        assert len(instance.stated.good) == AGENTS * GOODS
+        print(f"{name:20} {seconds:5.1f} s")

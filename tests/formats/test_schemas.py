@@ -1,0 +1,49 @@
+import json
+from importlib.resources import files
+
+import pytest
+from jsonschema import Draft202012Validator
+
+from evenhand import InputError, allocate, load
+
+from support import KINDS, random_instance
+
+
+def validator(name):
+    schema = json.loads((files("evenhand") / "schemas" / f"{name}.schema.json").read_text())
+    Draft202012Validator.check_schema(schema)
+    return Draft202012Validator(schema)
+
+
+INSTANCE, RESULT = validator("instance"), validator("result")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("function", "mixed")])
+@pytest.mark.parametrize("seed", range(3))
+def test_what_evenhand_reads_and_writes_matches(kind, seed):
+    data = random_instance(seed, kind)
+    INSTANCE.validate(data)
+    INSTANCE.validate(load(data).to_dict())
+    result = allocate(data).to_dict()
+    RESULT.validate(result)
+    next(iter(result["agents"].values()))["proof"] = {"kind": "trust me"}
+    assert not RESULT.is_valid(result)
+
+
+@pytest.mark.parametrize(
+    "agent",
+    [
+        {},
+        {"values": {}, "needs": []},
+        {"values": {"a": -1}},
+        {"values": {"a": [[1, 2, 3]]}},
+        {"values": {}, "entitlement": 0},
+        {"values": {}, "max_goods": 1.5},
+        {"values": {}, "colour": "red"},
+    ],
+)
+def test_the_schema_and_the_reader_refuse_alike(agent):
+    data = {"goods": {"a": 1}, "agents": {"A": agent}}
+    assert not INSTANCE.is_valid(data)
+    with pytest.raises(InputError):
+        load(data)
