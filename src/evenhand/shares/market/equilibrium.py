@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evenhand.clock import Clock
-from evenhand.model.arrays import Floats, Ints, counts, totals
+from evenhand.model.arrays import Floats, Ints, counts, sums_before, totals
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.runs import Cells, Runs
@@ -19,6 +19,7 @@ from evenhand.shares.market.path import Economy, Numbers, Path
 
 FLOAT_DIGITS = 16
 DIGITS = (FLOAT_DIGITS, 60, 240, 960)
+GUESSES = 40
 DUST = 1e-14
 """An amount this small, which costs this little of a budget, is left over from breaking ties."""
 
@@ -69,7 +70,8 @@ def _candidates(instance: Instance, runs: Runs, clock: Clock) -> Iterator[tuple[
     good = (np.cumsum(scarce) - 1)[runs.good[contested]]
     core = Runs(len(buyers), agent, good, runs.worth[contested], runs.count[contested])
     weights = [instance.weights[buyer] for buyer in buyers.tolist()]
-    market = _Market(core, instance.copies[scarce], weights, instance.total_weight)
+    guess = _guess(core, instance.copies[scarce], instance.fractions[buyers], clock)
+    market = _Market(core, instance.copies[scarce], weights, instance.total_weight, guess)
     for digits in DIGITS:
         for prices[scarce], bought[contested] in market.attempt(digits, clock):
             yield prices.copy(), bought.copy()
@@ -83,6 +85,7 @@ class _Market:
     copies: Ints
     weights: list[int]
     total_weight: int
+    guess: Floats
 
     def attempt(self, digits: int, clock: Clock) -> list[tuple[Floats, Floats]]:
         """Follow the path of a slightly shaken market, in which nothing ties.
@@ -95,7 +98,7 @@ class _Market:
         with decimal.localcontext(decimal.Context(prec=exact_digits)), np.errstate(all="raise"):
             try:
                 shaken = self._economy(digits, shaken=True)
-                path = Path.start(shaken, _numbers(self._guess(), digits))
+                path = Path.start(shaken, _numbers(self.guess, digits))
                 if path.follow(clock):
                     found.append(path.outcome())
                     true = self._economy(exact_digits, shaken=False)
@@ -123,15 +126,21 @@ class _Market:
             _numbers([Decimal(10) ** (2 - digits)], digits)[0],
         )
 
-    def _guess(self) -> Floats:
-        """Prices if everyone split her budget in proportion to her values. Any guess would do."""
-        runs = self.runs
-        worth = runs.worth * runs.count
-        part = worth / totals(runs.agent, worth, runs.agent_count)[runs.agent]
-        budget = np.array([weight / self.total_weight for weight in self.weights])
-        takings = totals(runs.good, np.maximum(part, 1e-9) * budget[runs.agent], len(self.copies))
-        guess: Floats = takings / self.copies
-        return guess * np.random.default_rng(1).uniform(1, 1.001, len(guess))
+
+def _guess(runs: Runs, copies: Ints, budget: Floats, clock: Clock) -> Floats:
+    """Prices nudged towards clearing the market. Any would do, but good ones save most pivots."""
+    worth = runs.worth * runs.count
+    part = np.maximum(worth / totals(runs.agent, worth, len(budget))[runs.agent], 1e-9)
+    prices = totals(runs.good, part * budget[runs.agent], len(copies)) / copies
+    for step in np.geomspace(0.5, 0.005, GUESSES):
+        if clock.expired():
+            break
+        order = np.lexsort((np.log(prices)[runs.good] - np.log(runs.worth), runs.agent))
+        cost = (prices[runs.good] * runs.count)[order]
+        paid = np.clip(budget[runs.agent] - sums_before(runs.agent, cost), 0, cost)
+        demanded = totals(runs.good[order], paid, len(copies)) / prices
+        prices *= np.clip(demanded / copies, 0.5, 2) ** step
+    return prices * np.random.default_rng(1).uniform(1, 1.001, len(prices))
 
 
 def _numbers(given: Any, digits: int) -> Numbers:
