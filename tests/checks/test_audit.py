@@ -221,6 +221,8 @@ def test_a_huge_value_does_not_hide_a_small_one():
     values = {"gem": 1e30, "cup": 2, "pin": 1}
     report = audit({"A": values, "B": values}, {"A": ["pin"], "B": ["gem", "cup"]})
     assert report.properties["ef1"].witness["other_value"] == 2
+    lopsided = audit({"A": values, "B": {"pin": 1}}, {"A": list(values)})
+    assert lopsided.properties["pareto_optimal"].holds is not False
 
 
 def test_huge_stocks_are_judged_to_the_copy():

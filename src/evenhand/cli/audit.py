@@ -80,7 +80,9 @@ def _show(report: Audit) -> None:
     table(("Agent", "Holds", "Worth", report.share.upper(), "Ratio"), agents, numeric=(2, 3, 4))
     say()
     if len(shown) < len(report.agents):
-        say(f"These {len(shown)} fare worst of {len(report.agents):,} agents. For all, add --json.")
+        say(
+            f"The {len(shown)} lowest ratios of {len(report.agents):,} agents. For all, add --json."
+        )
     total = report.welfare
     say(
         f"Welfare: utilitarian {number(total.utilitarian)}, "

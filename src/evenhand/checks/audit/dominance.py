@@ -122,8 +122,10 @@ class Dominance:
             return (value >= own * (1 - TIE)) + (value > own * (1 + TIE))
 
         best = 1 + (own < agent.max_value)
+        # Once someone is left out, nothing can be proven, and long lists are not worth their time.
+        most = LISTED_BUNDLES if self.complete else LISTED_BUNDLES // 50
         listed = list_bundles(
-            agent, agent.usable, LISTED_BUNDLES, lambda b: self._clock.expired() or rank(b) == best
+            agent, agent.usable, most, lambda b: self._clock.expired() or rank(b) == best
         )
         takes = {}
         for bundle in listed or ():

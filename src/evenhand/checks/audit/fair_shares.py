@@ -1,5 +1,6 @@
 """Each agent's value against her share, which is only known to lie in an interval."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,9 +18,10 @@ from evenhand.shares.exact import AgentShares, exact_shares
 
 FEW_AGENTS = 50
 """Up to here, every share is sought. Past it, only those of agents who might be below theirs."""
-BATCH = 1000
-QUICK_EFFORT, FULL_EFFORT = 0.1, 2.0
-SHOWN_SHORT = 10
+EFFORT = 4.0
+"""The work for one batch of agents, in the units of `exact_shares`."""
+ROUNDS = ((1000, math.inf), (40, 1000), (2, 10))
+"""The size of a batch and the most agents in each round, so that fewer get more effort."""
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,14 @@ class ShareCheck:
 def check_shares(held: Holdings, mms: bool, clock: Clock) -> ShareCheck:
     search = _Search(held, mms, clock)
     if len(held.bundles) <= FEW_AGENTS:
-        search.narrow(np.flatnonzero(search.upper), FULL_EFFORT / 4, to_the_end=True)
-    else:
-        # Once the verdict is no, further batches would only lengthen the list of names.
+        search.narrow(np.flatnonzero(search.upper), to_the_end=True)
+    for size, most in ROUNDS:
         suspects = search.unsettled()
-        for start in range(0, len(suspects), BATCH):
+        for start in range(0, int(min(len(suspects), most)), size):
+            # Once the verdict is no, more work would only lengthen the list of names.
             if search.below().any() or clock.expired():
                 break
-            search.narrow(suspects[start : start + BATCH], QUICK_EFFORT)
-    search.narrow(search.unsettled()[: 0 if search.below().any() else SHOWN_SHORT], FULL_EFFORT)
+            search.narrow(suspects[start : start + size])
     return ShareCheck(search.lower, search.upper, search.finding())
 
 
@@ -63,13 +64,18 @@ class _Search:
         agents = np.flatnonzero((self.values * (1 + ROUNDING) < self.upper) & ~self.below())
         return agents[np.argsort(self.values[agents] / self.upper[agents], kind="stable")]
 
-    def narrow(self, agents: Ints, effort: float, to_the_end: bool = False) -> None:
+    def narrow(self, agents: Ints, to_the_end: bool = False) -> None:
         indices = agents.tolist()
         if not indices:
             return
         goals = None if to_the_end else {agent: float(self.values[agent]) for agent in indices}
         found = exact_shares(
-            self.instance, indices, self.clock, mms=self.mms, effort=effort, goals=goals
+            self.instance,
+            indices,
+            self.clock,
+            mms=self.mms,
+            effort=EFFORT / len(indices),
+            goals=goals,
         )
         for agent, shares in found.items():
             share = shares.mms or shares.aps

@@ -9,13 +9,15 @@ from evenhand.checks.audit.findings import TOO_MANY_PARTS, Finding, undecided
 from evenhand.checks.audit.holdings import Holdings
 from evenhand.checks.audit.trades import TIE, Trades
 from evenhand.clock import Clock
+from evenhand.model.agent import Agent
 from evenhand.model.arrays import Ints
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import quote
 from evenhand.model.valuations.base import plain
+from evenhand.model.valuations.separable import Separable
 from evenhand.model.wording import listing, number, plural
 
-LARGEST_PROGRAM = 100_000
+LARGEST_PROGRAM = 50_000
 """The most runs, over all agents, for which the integer program is tried."""
 NAMED_TRADERS = 3
 
@@ -47,7 +49,7 @@ def by_program(held: Holdings, clock: Clock) -> Finding:
         if bundles and (finding := _improvement(held, bundles)):
             return finding
         if status == "infeasible" and program.complete:
-            return Finding(True, "The integer program for an improvement has no solution.")
+            return Finding(True, "The solver proved that no allocation improves on it.")
         reason = (
             "Other allocations come so close that the solver cannot tell them from better ones."
         )
@@ -69,14 +71,12 @@ def _improvement(held: Holdings, bundles: dict[int, Bundle]) -> Finding | None:
             return None
         left[list(old)] += _counts(old)
         left[list(new)] -= _counts(new)
-        before, after = agent.value(old), agent.value(new)
-        if after < before * (1 - TIE):
+        if (effect := _effect(agent, old, new)) < 0:
             return None
-        changes.append(
-            (after / before if before else math.inf if after else 1, index, before, after)
-        )
-    changes.sort(key=lambda change: (-change[0], change[1]))
-    if not changes or changes[0][0] <= 1 + TIE or (left < 0).any():
+        changes.append((-effect, index, agent.value(old), agent.value(new)))
+    changes.sort()
+    gainers = [instance.agents[index] for rank, index, _, _ in changes if rank < 0]
+    if not gainers or (left < 0).any():
         return None
 
     moves: list[str] = []
@@ -93,8 +93,21 @@ def _improvement(held: Holdings, bundles: dict[int, Bundle]) -> Finding | None:
             )
     if more := len(changes) - len(moves):
         moves.append(f"{plural(more, 'more bundle changes', 'more bundles change')}")
-    gainers = [instance.agents[index] for gain, index, _, _ in changes if gain > 1 + TIE]
     return Finding(False, f"Nobody loses if {'; '.join(moves)}.", {"changes": witness}, gainers)
+
+
+def _effect(agent: Agent, old: Bundle, new: Bundle) -> int:
+    """1 if she gains by the change, -1 if she loses, and otherwise 0."""
+    lost, won, own = agent.value(old), agent.value(new), agent.valuation
+    if isinstance(own, Separable) and max(lost, won) < agent.max_value:
+        # Only the copies that move are compared, so that a large bundle hides no small loss.
+        lost, won = (
+            math.fsum(
+                own.worth(good, n, less.get(good, 0)) for good, n in _beyond(more, less).items()
+            )
+            for more, less in ((old, new), (new, old))
+        )
+    return (won > lost * (1 + TIE)) - (lost > won * (1 + TIE))
 
 
 def _counts(bundle: Bundle) -> Ints:

@@ -18,7 +18,7 @@ from evenhand.model.runs import pair_keys
 NOBODY = -1
 TIE = 1e-15
 """Sums of the same decimals differ by no more than this, relatively."""
-SWAPS = 20_000_000
+SWAPS = 6_000_000
 SLOW_SWAPS = 2_000_000
 """How many swaps are looked at, with and without separable values."""
 BATCH = 1_000_000
@@ -113,8 +113,9 @@ class Trades:
         wanted = np.flatnonzero((gain > 0) & instance.separable[cells.agent])
         offers = np.diff(starts)[cells.agent[wanted]]
         if offers.sum() > SWAPS:
-            self.complete = False
-            offers = np.minimum(offers, max(SWAPS // len(wanted), 2))
+            most = max(SWAPS // len(wanted), 2)
+            self.complete = bool(offers.max() <= most)
+            offers = np.minimum(offers, most)
         for batch in batches(offers, BATCH):
             if clock.expired():
                 self.complete = False
