@@ -122,7 +122,11 @@ class Program:
         """
         self._flush()
         highs = self._highs
-        for name, value in {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}.items():
+        # HiGHS counts a linear program's time over all of its solves.
+        spent = 0.0 if self._integer else highs.getRunTime()
+        seconds = spent + clock.remaining() + 0.01 if clock else math.inf
+        defaults = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": seconds}
+        for name, value in {**defaults, **options}.items():
             highs.setOptionValue(name, value)
         if start:
             columns, values = _arrays(start)
@@ -134,8 +138,6 @@ class Program:
         # Polling also lets Python run its Ctrl-C handler. Some phases of HiGHS never poll, and
         # only its own time limit ends those.
         hook = highs.cbMipInterrupt if self._integer else highs.cbSimplexInterrupt
-        spent = 0.0 if self._integer else highs.getRunTime()
-        highs.setOptionValue("time_limit", spent + clock.remaining() + 0.01 if clock else math.inf)
         if clock:
             hook.subscribe(poll)
         try:

@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from evenhand.cli.allocate import allocate
+from evenhand.cli.audit import audit
 from evenhand.cli.convert import convert
 from evenhand.cli.explain import explain
 from evenhand.cli.market import market
 from evenhand.cli.serve import serve
+from evenhand.cli.shares import shares
 from evenhand.cli.verify import verify
 from evenhand.model.errors import InputError, VerificationError
 
@@ -21,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (allocate, verify, explain, market, convert, serve):
+for command in (allocate, verify, explain, shares, audit, market, convert, serve):
     app.command()(command)
 
 

@@ -83,6 +83,7 @@ class Relaxation:
         )
         # Each agent's unit is her value at the start.
         unit = np.where(present, totals(runs.agent, runs.worth * self.amounts, len(present)), 1)
+        self.unit = unit
         self.worth = runs.worth / unit[runs.agent]
         self.ceiling = np.where(present, np.minimum(instance.max_value / unit, 1e200), 1)
         self.rate = self.weight.copy()
@@ -90,11 +91,10 @@ class Relaxation:
 
     def solve(self, clock: Clock) -> None:
         for epoch in range(EPOCHS):
-            surplus = self._surplus()
-            if self._gap(surplus) < GAP or clock.expired():
+            if self.bound() - self.welfare() < GAP or clock.expired():
                 break
             clock.progress("Pricing the goods", epoch / EPOCHS)
-            self._advance(surplus)
+            self._advance()
 
     def _feasible(self, amounts: Floats) -> Floats:
         """`amounts`, scaled down wherever they break a constraint."""
@@ -112,18 +112,24 @@ class Relaxation:
             surplus -= family.per_run(family.price, len(surplus))
         return surplus
 
-    def _gap(self, surplus: Floats) -> float:
-        """How far, per unit of entitlement, the welfare may still be from its optimum."""
-        weight, rate, agents = self.weight, self.rate, len(self.weight)
-        values = totals(self.runs.agent, self.worth * self._feasible(self.amounts), agents)
-        wanted = np.minimum(weight / np.maximum(rate, 1e-300), self.ceiling)
-        behind = np.maximum(wanted, 1e-100) / np.clip(values, 1e-100, self.ceiling)
-        gap = (weight * np.log(behind) - rate * wanted).sum()
-        gap += (self.size * np.maximum(surplus, 0)).sum()
-        gap += sum((family.price * family.limit).sum() for family in self.families)
-        return float(gap / weight.sum())
+    def welfare(self) -> float:
+        """The weighted mean of log(value) that the amounts reach."""
+        amounts = self._feasible(self.amounts)
+        values = totals(self.runs.agent, self.worth * amounts, len(self.weight))
+        return self._mean_log(np.minimum(values, self.ceiling))
 
-    def _advance(self, surplus: Floats) -> None:
+    def bound(self) -> float:
+        """A `welfare` that no fractional allocation passes, by duality at the current prices."""
+        wanted = np.minimum(self.weight / np.maximum(self.rate, 1e-300), self.ceiling)
+        money = (self.size * np.maximum(self._surplus(), 0)).sum() - (self.rate * wanted).sum()
+        money += sum((family.price * family.limit).sum() for family in self.families)
+        return self._mean_log(wanted) + float(money / self.weight.sum())
+
+    def _mean_log(self, values: Floats) -> float:
+        logs = np.log(np.maximum(values, 1e-100)) + np.log(self.unit)
+        return float(np.average(logs, weights=self.weight))
+
+    def _advance(self) -> None:
         """Take `STEPS` steps, on the runs that are in use or close to paying their way.
 
         Step sizes follow the current amounts and prices (Pock and Chambolle's diagonal rule,
@@ -131,7 +137,7 @@ class Relaxation:
         """
         runs, agents, weight = self.runs, len(self.weight), self.weight
         benefit = self.rate[runs.agent] * self.worth
-        kept = np.flatnonzero((self.amounts > 0) | (surplus > -0.1 * benefit))
+        kept = np.flatnonzero((self.amounts > 0) | (self._surplus() > -0.1 * benefit))
         families = [family.within(kept, len(runs)) for family in self.families]
         agent, worth, size = runs.agent[kept], self.worth[kept], self.size[kept]
         amounts, benefit, rate = self.amounts[kept], benefit[kept], self.rate
