@@ -66,6 +66,28 @@ def test_a_billion_copies():
     assert bound({**data, "max_goods": 10**8}, "a", {"rice": 3, "oil": 5}) == 10**9
 
 
+def test_a_billion_copies_that_are_all_equally_good_buys():
+    values = {"rice": 1000, "oil": 1001}
+    data = {
+        "goods": dict.fromkeys(values, 10**9),
+        "agents": {n: {"values": values} for n in "abcdefg"},
+    }
+    # Every large enough number is a sum of 1000s and 1001s.
+    assert bound(data, "a", values) == 2001 * 10**9 // 7
+
+
+def test_a_billion_copies_with_a_remainder_to_spend():
+    values = {"rice": 20, "oil": 13}
+    data = {
+        "goods": dict.fromkeys(values, 10**9),
+        "agents": {n: {"values": values} for n in "abcdefg"},
+    }
+    budget = 12 * 10**9 // 7
+    # Rice is the better buy, and 7 copies of oil cost the same as 5 of rice.
+    best = max(13 * oil + 20 * ((budget - 5 * oil) // 7) for oil in range(7))
+    assert bound(data, "a", {"rice": 7, "oil": 5}) == best
+
+
 def test_the_price_of_a_good_that_she_does_not_value_adds_to_her_budget():
     data = alike([5, 5, 0], 2)
     assert bound(data, "a0", {"g0": 1, "g1": 1}) == 5

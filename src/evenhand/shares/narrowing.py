@@ -9,7 +9,8 @@ from evenhand.shares import mms
 from evenhand.shares.dealing import deal
 from evenhand.shares.lottery import Packing, exact_lottery
 from evenhand.shares.prices import MANY_COPIES, PROOF_STEPS, affordable, climb
-from evenhand.shares.relaxation import even_split, lowest_terms, purchase, truncated_share
+from evenhand.shares.purchase import purchase
+from evenhand.shares.relaxation import even_split, lowest_terms, truncated_share
 from evenhand.shares.shops import Shop, open_shop
 from evenhand.shares.shops.listed import can_list
 from evenhand.shares.task import Blocks, Task

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 from evenhand.model.agent import Agent
 from evenhand.model.arrays import Ints
-from evenhand.shares.relaxation import even_split, purchase
+from evenhand.shares.purchase import purchase
+from evenhand.shares.relaxation import even_split
 from evenhand.shares.shops import Shop, open_shop
 from evenhand.shares.shops.base import Terms
 from evenhand.shares.task import Task, cost
@@ -20,6 +21,8 @@ PROOF_STEPS = CHECK_STEPS // 20
 """What checking may take for a proof to be issued."""
 MANY_COPIES = 100
 """With more copies than this in a best bundle, the search first narrows their range."""
+REACHES = (1, 4, 16, 128, 1024, 8192)
+"""How far from a best fractional bundle to look for a good whole one, which narrows the range."""
 
 
 def price_bound(agent: Agent, copies: Ints, prices: Mapping[int, int]) -> float:
@@ -64,10 +67,18 @@ def affordable(
         return held + _search(open_shop(rest, work), prices, left, max(best - held, 0), most, work)
 
     centres = even_split(task, top, work)[0], relaxed.centre
-    for reach in (1, 4, 16):
+    for reach in REACHES:
         for centre in centres:
             best = improve([max(n - reach, 0) for n in centre], [n + reach for n in centre])
-    return best if best >= top else improve(*relaxed.window(best + 1))
+        if best >= top:
+            return best
+        low, high = relaxed.window(best + 1, work)
+        widths = list(map(int.__sub__, high, low))
+        if min(widths) < 0:
+            return best
+        if sum(widths) <= 16 * reach * len(widths):
+            break
+    return improve(low, high)
 
 
 def _search(shop: Shop, prices: Sequence[int], budget: int, low: int, top: int, work: Work) -> int:

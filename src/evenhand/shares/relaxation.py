@@ -6,8 +6,6 @@ tolls give a valid bound, so those that a linear program suggests need no trust.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 
 from evenhand.shares.task import Task, clipped
 from evenhand.shares.work import Work
@@ -33,7 +31,7 @@ def truncated_share(task: Task) -> int:
     return min(rest // parts, task.ceiling)
 
 
-def _program(
+def best_fractions(
     task: Task, most: Sequence[float], prices: Sequence[int], budget: int, work: Work
 ) -> tuple[list[int], list[int]]:
     """A best fractional bundle within `most`, limits and budget, rounded down; and the tolls."""
@@ -71,7 +69,7 @@ def even_split(task: Task, bound: int, work: Work) -> tuple[list[int], list[int]
     centre, tolls = whole, [0] * len(task.limits)
     if task.limits and not task.joint:
         supply = [stock / task.parts for stock in task.stock]
-        best, tolls = _program(task, supply, [0] * len(supply), 0, work)
+        best, tolls = best_fractions(task, supply, [0] * len(supply), 0, work)
         centre = list(map(min, best, whole))
     prices = []
     for steps, held, own in zip(task.runs, whole, task.limits_of, strict=True):
@@ -85,81 +83,3 @@ def lowest_terms(prices: Sequence[int]) -> list[int]:
     common = math.gcd(*prices) or 1
     unit = max(common, max(prices, default=0) // LARGEST_PRICE)
     return [-(-price // unit) for price in prices]
-
-
-@dataclass(frozen=True)
-class Purchase:
-    """What splitting copies says about the best affordable bundle."""
-
-    task: Task
-    bound: Fraction
-    """No affordable bundle is worth more."""
-    centre: list[int]
-    """A fractional bundle that is worth about that much, rounded down."""
-    charges: list[int]
-    """Per good, its price and its tolls together."""
-    allowance: int
-    """No affordable bundle within her limits has charges above this."""
-    scale: int
-    """The charge for a unit of value at which a copy neither raises nor lowers the bound."""
-
-    def window(self, need: int) -> tuple[list[int], list[int]]:
-        """The fewest and the most copies of each good in an affordable bundle worth `need`."""
-        low, high, slack = [], [], math.floor((self.bound - need) * self.scale)
-        for steps, charge in zip(self.task.runs, self.charges, strict=True):
-            gains = [(worth * self.scale - charge, count) for worth, count in steps]
-            above = [(gain, count) for gain, count in gains if gain > 0]
-            below = [(-gain, count) for gain, count in gains if gain <= 0]
-            best = sum(count for _, count in above)
-            low.append(best - _within(above[::-1], slack))
-            high.append(best + _within(below, slack))
-        return low, high
-
-
-def _within(losses: list[tuple[int, int]], slack: int) -> int:
-    """How many copies, taken in order, lose no more than `slack` together."""
-    copies = 0
-    for loss, count in losses:
-        if loss * count > slack:
-            return copies + slack // loss
-        copies, slack = copies + count, slack - loss * count
-    return copies
-
-
-def purchase(
-    task: Task, prices: Sequence[int], budget: int, work: Work, with_limits: bool
-) -> Purchase:
-    """The fractional knapsack on her runs."""
-    work.spend(6 * task.size)
-    centre, tolls = None, [0] * len(task.limits)
-    if with_limits and task.limits:
-        centre, tolls = _program(task, task.most, prices, budget, work)
-    charged = [sum(tolls[index] for index in own) for own in task.limits_of]
-    runs = [
-        (worth * TOLL_UNIT - charged[good], good, count)
-        for good, steps in enumerate(task.runs)
-        for worth, count in steps
-        if worth * TOLL_UNIT > charged[good]
-    ]
-    # Two ratios that differ at all differ by more than one over the product of their worths.
-    precision = max((worth for worth, _, _ in runs), default=1) ** 2
-    runs.sort(key=lambda run: prices[run[1]] * precision // run[0])
-    taken, rate = [0] * len(prices), Fraction(0)
-    refund = sum(toll * room for toll, (_, room) in zip(tolls, task.limits, strict=True))
-    value, left = refund, budget
-    for worth, good, count in runs:
-        if prices[good] * count > left:
-            taken[good] += left // prices[good]
-            rate = Fraction(worth, prices[good])
-            break
-        taken[good] += count
-        value, left = value + worth * count, left - prices[good] * count
-    above, below = rate.as_integer_ratio()
-    return Purchase(
-        task,
-        (value + rate * left) / TOLL_UNIT,
-        centre or taken,
-        [toll * below + price * above for toll, price in zip(charged, prices, strict=True)],
-        refund * below + budget * above,
-        TOLL_UNIT * below,
-    )

@@ -13,10 +13,13 @@ from typing import Any
 from evenhand.model.bundles import Bundle, changed
 from evenhand.shares.shops.base import Offer, Shop, Terms
 from evenhand.shares.task import Task, cost
+from evenhand.shares.work import TooHard
 from evenhand.shares.worths import Calls
 
 ROUNDING = 1e-9
 """Rates are floats, so a branch is cut only if it is too dear by more than this part."""
+
+LARGEST_BUNDLE = 5_000
 
 Rated = list[tuple[float, int, int]]
 """(cost per unit of value as a part of the budget, minus the gain, good), the cheapest first."""
@@ -105,6 +108,8 @@ class MarginalOffer(Offer):
             rated = self._rated(start, state, [good for _, _, good in self._first])
         stack = [(start, state, rated)]
         while stack:
+            if len(stack) > LARGEST_BUNDLE:
+                raise TooHard
             bundle, state, rated = stack.pop()
             terms.work.spend(6 + len(bundle) / 4 + len(rated) / 4)
             left = (terms.budget - cost(bundle, terms.prices)) / (terms.budget + 1)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from evenhand.model.bundles import Bundle
-from evenhand.shares.relaxation import purchase
+from evenhand.shares.purchase import purchase
 from evenhand.shares.shops.base import Offer, Shop, Terms
 from evenhand.shares.shops.layout import Layout, Stage
 from evenhand.shares.shops.table import LARGEST_TABLE, Table, table_steps
@@ -19,7 +19,8 @@ from evenhand.shares.work import TooHard, Work
 
 FIRST_UPDATES = 4_000_000
 """The cell updates that a first table stays within."""
-MOST_BRANCHES = 20_000
+MOST_COPIES = 200_000
+"""Each copy on offer can be a branch that waits in memory."""
 REMEMBERED_NODES = 500_000
 
 Node = tuple[int, int, int, int, int, int, int, Any]
@@ -56,6 +57,9 @@ class StagedOffer(Offer):
         self._shop, self._layout, self._terms = shop, shop.layout, terms
         terms.work.spend(20 + 2 * shop.task.size)
         self._stages = [self._on_offer(stage) for stage in shop.layout.stages]
+        self._copies = sum(n for stage in self._stages for _, runs in stage for _, n in runs)
+        if self._copies > MOST_COPIES:
+            raise TooHard
         self._room = shop.layout.room(terms.most)
         self._detail = shop.detail
         self._plain = self._table = self._fill(terms.prices, terms.budget)
@@ -136,7 +140,7 @@ class StagedOffer(Offer):
 
     def _descent(self) -> float:
         """About the work of reaching a bundle without a step back."""
-        return 6 * len(self._stages) + 2 * min(sum(self._terms.most), MOST_BRANCHES)
+        return 6 * len(self._stages) + 2 * self._copies
 
     def containing(self, need: int, good: int) -> Iterator[Bundle]:
         while True:
@@ -181,8 +185,6 @@ class StagedOffer(Offer):
             taken, short, paid, free = 0, need, spent, room
             for worth, count in runs:
                 count = min(count, -(-short // worth))
-                if taken + count > MOST_BRANCHES:
-                    raise TooHard
                 for _ in range(count):
                     taken, short, paid, free = taken + 1, short - worth, paid + price, free - use
                     if paid > terms.budget or free & guards != guards:
