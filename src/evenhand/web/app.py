@@ -128,7 +128,7 @@ def create_app() -> Flask:
     @app.get("/jobs/<name>/<file>")
     def download(name: str, file: str) -> Response:
         answer = job(name).answer
-        if file not in DOWNLOADS or answer is None or answer.division is None:
+        if file not in DOWNLOADS or answer.division is None:
             abort(404)
         with jobs.writing():
             content = DOWNLOADS[file](*answer.division)

@@ -18,6 +18,10 @@ from evenhand.web.submission import Submission
 from evenhand.web.tasks import TASKS, Answer, described, time_limit
 
 _REPORT_SECONDS = 0.1
+_LOST = (
+    "The work ended unexpectedly, perhaps for lack of memory. "
+    "The terminal that runs evenhand serve may say more."
+)
 
 
 class Busy(Exception):
@@ -55,7 +59,7 @@ def _work(line: Connection, task: str, seconds: float) -> None:
 class Job:
     def __init__(self, task: str, submission: Submission) -> None:
         self.task = task
-        self.answer: Answer | None = None
+        self.answer = Answer(described([_LOST]))
         self.finished = threading.Event()
         self._seconds = time_limit(submission) if task == "divide" else 0
         self._progress: tuple[str, float | None] = ("Reading the input", None)
@@ -63,7 +67,7 @@ class Job:
         threading.Thread(target=self._watch, args=(submission,), daemon=True).start()
 
     def status(self) -> dict[str, Any]:
-        if self.finished.is_set() and self.answer:
+        if self.finished.is_set():
             return {"finished": True, **self.answer.shown}
         stage, fraction = self._progress
         return {
@@ -89,11 +93,7 @@ class Job:
             line.send(submission)
             self.answer = self._follow(line)
         except (EOFError, OSError):
-            message = (
-                "The work ended unexpectedly, perhaps for lack of memory. "
-                "The terminal that runs evenhand serve may say more."
-            )
-            self.answer = Answer(described([message]))
+            pass  # The process died, and the answer says so already.
         finally:
             if process.pid is not None:
                 process.kill()

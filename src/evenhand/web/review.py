@@ -18,9 +18,7 @@ SHOWN_GOODS = 12
 
 def review_body(instance: Instance) -> str:
     people = [_person(Participant(instance, i)) for i in range(len(instance.agents))[:SHOWN_ROWS]]
-    agents = Table(
-        ("Participant", "Part of the whole", "Limits", "Values, highest first"), people, ()
-    )
+    agents = Table(("Participant", "Claim", "Limits", "Values, highest first"), people, ())
     if not any(limits for _, _, limits, _ in people):
         agents = agents.without(2)
     wanted = np.bincount(instance.runs.cells.good, minlength=len(instance.goods))
@@ -49,9 +47,9 @@ def review_body(instance: Instance) -> str:
 def _person(person: Participant) -> Row:
     agent, limits, rules = person.agent, person.agent.limits, []
     if limits.max_goods < NO_LIMIT:
-        rules.append(plural(limits.max_goods, "item"))
+        rules.append(f"up to {plural(limits.max_goods, 'item')}")
     if limits.max_copies < NO_LIMIT:
-        rules.append(f"{limits.max_copies:,} of a good")
+        rules.append(f"up to {limits.max_copies:,} of a good")
     if agent.max_value < math.inf:
         rules.append(f"value up to {number(agent.max_value)}")
     if limits.forbidden:
@@ -62,5 +60,5 @@ def _person(person: Participant) -> Row:
     if len(person.steps) > SHOWN_GOODS:
         values.append(f"and {len(person.steps) - SHOWN_GOODS:,} more")
     alone = "Each by itself. " * (not person.separable)
-    listed = alone + " · ".join(values) if values else "nothing"
+    listed = alone + "\u00a0· ".join(values) if values else "nothing"
     return named(agent.name), fraction(agent.entitlement), "; ".join(rules), listed

@@ -4,8 +4,16 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from evenhand.formats.report.participant import Participant
-from evenhand.formats.report.prose import Block, Explanation, Table, fraction, named, series
+from evenhand.formats.report.participant import SHOWN_NAMES, Participant
+from evenhand.formats.report.prose import (
+    Block,
+    Explanation,
+    Table,
+    fraction,
+    named,
+    named_listing,
+    series,
+)
 from evenhand.formats.report.reasons import Reasons
 from evenhand.formats.summary import SHARE_NAMES
 from evenhand.model.bundles import Bundle, changed
@@ -108,20 +116,24 @@ class Explainer:
             yield (
                 "What you get is worth less than that figure. Your true share may be lower than "
                 "the figure, and goods that cannot be cut do not always allow a full share for all."
-                + (f" The method promised at least {percent(promise)}." if promise else "")
+                + (f" Everyone was promised at least {percent(promise)}." if promise else "")
             )
         for assumption in self._result.assumes:
             yield f"This assumes that {assumption}: more never hurts, and adds less and less."
 
     def _wishes(self, person: Participant, bundle: Bundle) -> Iterator[Block]:
         wanted = list(itertools.islice(person.steps, SHOWN_WISHES))
-        if not wanted:
-            return
         rows = [(person.good(g), person.worth(g), self._fate(person, bundle, g)) for g in wanted]
-        yield Table(("Good", person.worth_header, "What became of it"), rows, (1,))
-        last = person.steps[wanted[-1]][0][0]
+        if rows:
+            yield Table(("Good", person.worth_header, "What became of it"), rows, (1,))
+        last = person.steps[wanted[-1]][0][0] if len(wanted) == SHOWN_WISHES else 0
         if ties := sum(own[0][0] >= last for own in person.steps.values()) - len(wanted):
             yield f"You value {plural(ties, 'further good')} as highly as the last of these."
+        stated = self._instance.stated.of(person.index)
+        barred = [good for good, worth, _ in stated if worth >= last and good not in person.steps]
+        if barred:
+            names = named_listing({self._instance.goods[good]: 1 for good in barred}, SHOWN_NAMES)
+            yield f"You also asked for {names}, but there is none that you could be given."
 
     def _fate(self, person: Participant, bundle: Bundle, good: int) -> str:
         supply, own = person.supply(good), bundle.get(good, 0)

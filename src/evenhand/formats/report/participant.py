@@ -67,4 +67,4 @@ class Participant:
         return " within your limits" if self.limits else ""
 
     def limits_sentence(self) -> str:
-        return f"Your limits: you may hold {series(self.limits)}."
+        return f"You may hold {series(self.limits)}."

@@ -57,8 +57,8 @@ class Reasons:
             f"{count:,}, which is less than 1 and buys none of them. So your share is 0."
         )
         yield (
-            "This does not mean that your claim counts for less. If everyone wanted what you "
-            "want, there would be too little to go round, so none of it could be promised to you."
+            "That does not mean that you should get nothing. It means that if everyone wanted what "
+            "you want, there would be too little to go round, so none of it could be promised."
         )
 
     def _search(self, person: Participant, outcome: Outcome) -> Iterator[Block]:
@@ -153,13 +153,14 @@ class Reasons:
         agent, instance = person.agent, self._instance
         anchor = read_counts(instance, outcome.proof["bundle"], "her anchor")
         base, pieces = agent.value(anchor), []
+        noise = TOLERANCE * base
         for good in agent.usable:
             outside = person.supply(good) - anchor.get(good, 0)
-            if outside and (gain := agent.value(changed(anchor, good, 1)) - base) > 0:
+            if outside and (gain := agent.value(changed(anchor, good, 1)) - base) > noise:
                 pieces.append((good, float(agent.entitlement * outside), gain))
         pieces.sort(key=lambda piece: -piece[2])
         extra = outcome.share_bound - base
-        extra = extra if extra > TOLERANCE * base else 0.0
+        extra = extra if extra > noise else 0.0
         if anchor:
             yield (
                 "Suppose that you were first handed these for free: "

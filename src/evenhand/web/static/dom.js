@@ -16,3 +16,13 @@ export function onEach(selector, action) {
     found.addEventListener("click", () => action(found.dataset));
   }
 }
+
+export function fill(form, values) {
+  form.reset();
+  for (const [name, value] of Object.entries(values)) {
+    form.elements[name][form.elements[name].type === "checkbox" ? "checked" : "value"] = value;
+  }
+}
+
+export const valuesOf = (form) =>
+  Object.fromEntries([...new FormData(form)].filter(([, v]) => v && typeof v === "string"));

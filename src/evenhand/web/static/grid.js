@@ -7,14 +7,18 @@ const LEAST = [4, 5];
 const SETTINGS = ["entitlement", "max goods", "max copies"];
 const HINTS = { copies: "1", entitlement: "1", "max goods": "no cap", "max copies": "no cap" };
 
-const letters = (c) => (c >= 26 ? letters(Math.floor(c / 26) - 1) : "") + String.fromCharCode(65 + (c % 26));
+const letters = (c) =>
+  (c >= 26 ? letters(Math.floor(c / 26) - 1) : "") + String.fromCharCode(65 + (c % 26));
 const labelOf = (text = "") => text.trim().toLowerCase().replaceAll("_", " ");
 
 // The cells of text that a spreadsheet put on the clipboard.
 function clipboardCells(text) {
   const rows = [[]];
   const cells = /(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n)/gy;
-  for (const [, quoted, plain, end] of text.replace(/\r\n?/g, "\n").replace(/\n?$/, "\n").matchAll(cells)) {
+  for (const [, quoted, plain, end] of text
+    .replace(/\r\n?/g, "\n")
+    .replace(/\n?$/, "\n")
+    .matchAll(cells)) {
     rows.at(-1).push(plain ?? quoted.replaceAll('""', '"'));
     if (end === "\n") rows.push([]);
   }
@@ -53,12 +57,16 @@ export class Grid {
       const [row, column] = at(event.target);
       const isEmpty = this.#rows.flat().filter(Boolean).length <= 1;
       if (isEmpty && row === 0 && (column === 0 || /\n/.test(text.trim()))) return onTable(text);
-      clipboardCells(text).forEach((cells, r) => cells.forEach((cell, c) => this.#set(row + r, column + c, cell)));
+      clipboardCells(text).forEach((cells, r) =>
+        cells.forEach((cell, c) => this.#set(row + r, column + c, cell)),
+      );
       this.#changed(row, column);
     });
     $("add-row").onclick = () => this.#grow(0);
     $("add-column").onclick = () => this.#grow(1);
-    onEach("[data-adds]", ({ adds }) => (adds === "copies" ? this.#addCopies() : this.#addSetting(adds)));
+    onEach("[data-adds]", ({ adds }) =>
+      adds === "copies" ? this.#addCopies() : this.#addSetting(adds),
+    );
   }
 
   // Edits go straight into `rows`.
@@ -72,7 +80,9 @@ export class Grid {
 
   // The rows, all equally long.
   get cells() {
-    return this.#rows.map((row) => Array.from({ length: this.#size[1] }, (_, column) => row[column] ?? ""));
+    return this.#rows.map((row) =>
+      Array.from({ length: this.#size[1] }, (_, column) => row[column] ?? ""),
+    );
   }
 
   mark(problems) {
@@ -135,8 +145,11 @@ export class Grid {
   }
 
   #offerSettings() {
-    const present = new Set([...(this.#rows[0] ?? []), ...this.#rows.map((row) => row[0])].map((text) => labelOf(text)));
-    for (const tool of document.querySelectorAll("[data-adds]")) tool.hidden = present.has(tool.dataset.adds);
+    const present = new Set(
+      [...(this.#rows[0] ?? []), ...this.#rows.map((row) => row[0])].map((text) => labelOf(text)),
+    );
+    for (const tool of document.querySelectorAll("[data-adds]"))
+      tool.hidden = present.has(tool.dataset.adds);
   }
 
   #move(event, row, column) {
@@ -155,19 +168,22 @@ export class Grid {
     event.preventDefault();
     const target = [row + steps[event.key][0], column + steps[event.key][1]];
     const grows = event.key === "Enter" && this.#rows[row]?.some(Boolean);
-    if (target.every((index, axis) => index >= 0 && (index < this.#size[axis] || grows))) this.focus(...target);
+    if (target.every((index, axis) => index >= 0 && (index < this.#size[axis] || grows)))
+      this.focus(...target);
   }
 
   #describe(input, row, column) {
     const [person, header] = [this.#get(row, 0), this.#get(0, column)];
-    const about = row && column ? [person, header].filter(Boolean).join(", ") : row ? "name" : "header";
+    const about =
+      row && column ? [person, header].filter(Boolean).join(", ") : row ? "name" : "header";
     input.ariaLabel = `${letters(column)}${row + 1} ${about}`.trim();
     input.title = this.#faults.get(input.dataset.cell) ?? "";
     input.ariaInvalid = this.#faults.has(input.dataset.cell);
   }
 
   #explain(input) {
-    $("cell-problem").textContent = input.title && `${input.ariaLabel.split(" ")[0]}: ${input.title}`;
+    $("cell-problem").textContent =
+      input.title && `${input.ariaLabel.split(" ")[0]}: ${input.title}`;
   }
 
   #cell(row, column) {
@@ -192,24 +208,36 @@ export class Grid {
   // The rows or columns on this page. The first is on every page, since it holds the names.
   #drawn(axis) {
     const end = Math.min(this.#first[axis] + PAGE[axis], this.#size[axis]);
-    const indices = Array.from({ length: end - this.#first[axis] }, (_, index) => this.#first[axis] + index);
+    const indices = Array.from(
+      { length: end - this.#first[axis] },
+      (_, index) => this.#first[axis] + index,
+    );
     return [...new Set([0, ...indices])];
   }
 
   #draw() {
     const [rows, columns] = [this.#drawn(0), this.#drawn(1)];
     const header = (scope, text) => element("th", { scope }, text);
-    const line = (row) => element("tr", {}, header("row", row + 1), ...columns.map((c) => this.#cell(row, c)));
+    const line = (row) =>
+      element("tr", {}, header("row", row + 1), ...columns.map((c) => this.#cell(row, c)));
     this.#table.replaceChildren(
-      element("thead", {}, element("tr", {}, element("td"), ...columns.map((c) => header("col", letters(c))))),
+      element(
+        "thead",
+        {},
+        element("tr", {}, element("td"), ...columns.map((c) => header("col", letters(c)))),
+      ),
       element("tbody", {}, ...rows.map(line)),
     );
-    $("pagers").replaceChildren(...[0, 1].filter((axis) => this.#size[axis] > PAGE[axis]).map((a) => this.#pager(a)));
+    $("pagers").replaceChildren(
+      ...[0, 1].filter((axis) => this.#size[axis] > PAGE[axis]).map((a) => this.#pager(a)),
+    );
     this.#offerSettings();
   }
 
   #pager(axis) {
-    const [what, name] = axis ? ["columns", letters] : ["rows", (row) => (row + 1).toLocaleString("en")];
+    const [what, name] = axis
+      ? ["columns", letters]
+      : ["rows", (row) => (row + 1).toLocaleString("en")];
     const turn = (words, by) => {
       const index = this.#first[axis] + by * PAGE[axis];
       const made = button(`${words} ${what}`, () => this.focus(...this.#first.with(axis, index)));

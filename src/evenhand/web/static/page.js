@@ -1,14 +1,14 @@
 // The three steps: enter the input, review how it was read, and see the result.
 
-import { $, button, element, onEach } from "./dom.js";
+import { $, element, fill, onEach, valuesOf } from "./dom.js";
 import { Grid } from "./grid.js";
+import { showProblems, withOptions } from "./messages.js";
 import { Refusal, checkSize, follow, request, start } from "./server.js";
 import { blankInput, blobOf, isLost, keep, save, state } from "./state.js";
 
-const SHOWN_PROBLEMS = 25;
-
 const grid = new Grid(onGridEdit, usePasted);
 let busy = false;
+let changes = 0; // Counts changes to the input, so that an answer about an earlier one is dropped.
 
 const hasReview = () => $("reading-shown").hasChildNodes();
 const hasReport = () => $("report").hasChildNodes();
@@ -40,30 +40,6 @@ function goTo(step) {
   scrollTo(0, 0);
 }
 
-// Messages name the command's options. Each that the page also has becomes a way to its field.
-function withOptions(text) {
-  return text.split(/((?<=^|\s)--[a-z-]+)/).map((part, index) => {
-    const field = index % 2 && document.getElementsByName(part.slice(2).replaceAll("-", "_"))[0];
-    if (!field) return part;
-    return button(part, () => {
-      goTo(field.closest(".sheet").id);
-      field.closest("details").open = true;
-      field.focus();
-    });
-  });
-}
-
-function showProblems(box, problems, heading = "") {
-  const items = problems.slice(0, SHOWN_PROBLEMS).map(({ place, message, cell }) => {
-    const inGrid = cell && state.input.rows && box.id === "enter-problems";
-    const where = inGrid ? [button(place, () => grid.focus(...cell))] : withOptions(place);
-    return element("li", {}, element("bdi", {}, ...where), place ? ": " : "", ...withOptions(message));
-  });
-  if (problems.length > items.length) items.push(element("li", {}, `And ${problems.length - items.length} more.`));
-  box.replaceChildren(...(items.length ? [element("strong", {}, heading), element("ul", {}, ...items)] : []));
-  if (items.length) box.focus();
-}
-
 // Runs one action at a time, and shows why if it is refused.
 async function attempt(action, box = $(`${state.step}-problems`)) {
   if (busy) return;
@@ -79,18 +55,11 @@ async function attempt(action, box = $(`${state.step}-problems`)) {
   }
 }
 
-function fill(form, values) {
-  form.reset();
-  for (const [name, value] of Object.entries(values)) {
-    form.elements[name][form.elements[name].type === "checkbox" ? "checked" : "value"] = value;
-  }
-}
-
-const valuesOf = (form) => Object.fromEntries([...new FormData(form)].filter(([, v]) => v && typeof v === "string"));
-
 function drawSource() {
   const { file, goods, rows, edited } = state.input;
-  const source = file ? ["From ", element("bdi", {}, file.name), edited ? ", with your changes" : ""] : ["Or type it in"];
+  const source = file
+    ? ["From ", element("bdi", {}, file.name), edited ? ", with your changes" : ""]
+    : ["Or type it in"];
   $("source").replaceChildren(...source);
   $("editor").hidden = !rows;
   $("no-grid").hidden = Boolean(rows) || isLost(file);
@@ -109,8 +78,10 @@ function drawInput() {
 
 // What was read or divided no longer matches the input.
 function outdate() {
-  for (const id of ["reading-shown", "report", "verdict", "check-problems", "review-problems"]) $(id).replaceChildren();
+  for (const id of ["reading-shown", "report", "verdict", "check-problems", "review-problems"])
+    $(id).replaceChildren();
   state.job = null;
+  changes += 1;
   drawSource();
   store();
 }
@@ -128,23 +99,39 @@ function replaceInput(input) {
   outdate();
 }
 
-// Shows a table in the grid first if `stay`; any other file goes on to the review.
-async function useFile(blob, name, stay) {
+// Reading options that were set for a file, or before any, still hold when that file comes.
+function settingsFor(name) {
+  const { file, goods, options } = state.input;
+  if (file) return file.name === name ? { goods, options } : {};
+  return { goods, options: options.layout === "grid" ? { ...options, layout: "" } : options };
+}
+
+// Says whether the file could be read.
+async function useFile(blob, name, settings = settingsFor(name)) {
   checkSize(blob);
   const file = await keep(blob, name);
   if (isLost(state.input.file) && state.input.file.name === name) state.input.file = file;
-  else replaceInput({ ...blankInput(), rows: null, options: {}, file });
-  if ((await read()) && !(stay && state.input.rows)) goTo("review");
+  else replaceInput({ ...blankInput(), rows: null, options: {}, ...settings, file });
+  return read();
+}
+
+// A table stays in view, to be edited. Anything else goes on to the review.
+function useText(fetchBlob, name, settings) {
+  return attempt(async () => {
+    if (!(await useFile(await fetchBlob(), name, settings))) return;
+    if (!state.input.rows) goTo("review");
+  });
 }
 
 function usePasted(text) {
-  return attempt(() => useFile(new Blob([text]), "the pasted table", true));
+  return useText(() => new Blob([text]), "the pasted table");
 }
 
 function submission(task) {
   const { input } = state;
   const body = new FormData();
-  for (const pair of Object.entries({ ...input.options, ...state.dividing, task })) body.set(...pair);
+  for (const pair of Object.entries({ ...input.options, ...state.dividing, task }))
+    body.set(...pair);
   for (const part of ["file", "goods"]) {
     if (isLost(input[part])) throw new Refusal(`Please choose ${input[part].name} again.`);
     if (input[part]) body.set(part, blobOf(input[part]), input[part].name);
@@ -155,21 +142,29 @@ function submission(task) {
 
 // Says whether the input could be read.
 async function read() {
+  const before = changes;
   const answer = await follow(await start(submission("read")));
-  if (answer.cancelled) return false;
+  if (answer.cancelled || changes !== before) return false;
   const { input } = state;
-  if (input.file && !input.edited && JSON.stringify(input.rows) !== JSON.stringify(answer.rows ?? null)) {
+  if (
+    input.file &&
+    !input.edited &&
+    JSON.stringify(input.rows) !== JSON.stringify(answer.rows ?? null)
+  ) {
     input.rows = answer.rows ?? null;
     drawInput();
   }
   grid.mark(answer.problems ?? []);
   if (answer.problems) {
     showStep("enter");
-    showProblems($("enter-problems"), answer.problems, "This needs a change before it can be divided.");
+    const heading = "This needs a change before it can be divided.";
+    const toCell = input.rows && ((cell) => grid.focus(...cell));
+    showProblems($("enter-problems"), answer.problems, heading, toCell);
     return false;
   }
   $("reading-shown").innerHTML = answer.html;
-  for (const note of $("reading-shown").querySelectorAll(".notes li")) note.replaceChildren(...withOptions(note.textContent));
+  for (const note of $("reading-shown").querySelectorAll(".notes li"))
+    note.replaceChildren(...withOptions(note.textContent));
   store();
   return true;
 }
@@ -177,7 +172,7 @@ async function read() {
 // Waits for the division. Says whether there is a report.
 async function collect() {
   const answer = await follow(state.job, true).catch((error) => ({ problems: error.problems }));
-  if (answer.html) {
+  if (answer.html && state.job) {
     $("report").innerHTML = answer.html;
   } else {
     state.job = null;
@@ -230,9 +225,9 @@ const visit = (step) =>
 onEach("[data-step]", ({ step }) => visit(step));
 onEach("[data-download]", (data) => attempt(() => download(data.download)));
 onEach("[data-example]", ({ example }) =>
-  attempt(async () => useFile(await (await request(`/static/${example}`)).blob(), example, true)),
+  useText(async () => (await request(`/static/${example}`)).blob(), example, {}),
 );
-onFile($("file"), (file) => useFile(file, file.name, false));
+onFile($("file"), async (file) => (await useFile(file, file.name)) && goTo("review"));
 onFile($("result-file"), check, $("check-problems"));
 onFile($("reading").elements.goods, async (file) => {
   checkSize(file);
@@ -254,23 +249,28 @@ $("pasted").oninput = () => ((state.pasted = $("pasted").value), store());
 $("use-pasted").onclick = () => (showPaste(false), usePasted(state.pasted));
 $("reading").oninput = () => ((state.input.options = valuesOf($("reading"))), outdate());
 $("dividing").oninput = () => ((state.dividing = valuesOf($("dividing"))), store());
+addEventListener("reveal", ({ target }) => goTo(target.closest(".sheet").id));
 addEventListener("popstate", ({ state: step }) => {
   if (step) showStep({ review: hasReview(), result: hasReport() }[step] ? step : "enter");
 });
 
 // After a reload, take up where the tab left off.
+async function resume(step) {
+  const { file, goods, edited } = state.input;
+  const needsReading = step !== "enter" || (file && !edited);
+  await attempt(async () => {
+    if (!needsReading || isLost(file) || isLost(goods)) return;
+    if ((await read()) && step !== "enter") showStep("review");
+  });
+  if (!state.job) return;
+  await attempt(async () => (await collect()) && step !== "enter" && showStep("result"));
+}
+
 const { step } = state;
 history.replaceState(step, "");
 $("pasted").value = state.pasted;
+showPaste(state.pasted !== "" && !state.input.file);
 fill($("dividing"), state.dividing);
 drawInput();
 showStep("enter");
-attempt(async () => {
-  const { file, goods, edited } = state.input;
-  const canRead = !isLost(file) && !isLost(goods);
-  if (canRead && (step !== "enter" || (file && !edited)) && (await read()) && step !== "enter") showStep("review");
-}).then(() =>
-  attempt(async () => {
-    if (state.job && (await collect()) && step !== "enter") showStep("result");
-  }),
-);
+resume(step);

@@ -2,7 +2,7 @@
 
 import { $ } from "./dom.js";
 
-const QUIET_MILLISECONDS = 700;
+const QUIET_MILLISECONDS = 1000;
 
 export class Refusal extends Error {
   constructor(problems) {
@@ -13,7 +13,9 @@ export class Refusal extends Error {
 
 export async function request(path, options) {
   const response = await fetch(path, options).catch(() => {
-    throw new Refusal("evenhand serve does not answer. Start it again; what you entered is still here.");
+    throw new Refusal(
+      "evenhand serve does not answer. Start it again; what you entered is still here.",
+    );
   });
   if (response.ok) return response;
   const isJson = response.headers.get("Content-Type")?.includes("json");
@@ -44,14 +46,15 @@ export async function follow(job, keepsBest = false) {
     for (;;) {
       const status = await (await request(`/jobs/${job}`)).json();
       if (status.finished) return status;
-      if ($("stage").textContent !== `${status.stage}…`) $("stage").textContent = `${status.stage}…`;
+      if ($("stage").textContent !== `${status.stage}…`)
+        $("stage").textContent = `${status.stage}…`;
       if (status.fraction === null) $("progress").removeAttribute("value");
       else $("progress").value = status.fraction;
       $("stop").textContent = status.stopping ? "Give up" : "Stop";
-      $("stop-meaning").hidden = !keepsBest;
-      $("stop-meaning").textContent = status.stopping
+      const meaning = status.stopping
         ? "Stopping, once the guarantee is met and proven."
         : "If you stop, you get the best division found so far, with its proofs.";
+      $("stop-meaning").textContent = keepsBest ? meaning : "";
     }
   } finally {
     clearTimeout(timer);

@@ -37,7 +37,9 @@ export async function keep(file, name = file.name) {
     large.set(kept, new Blob([await file.arrayBuffer()]));
   } else {
     const reader = new FileReader();
-    await new Promise((onload, onerror) => Object.assign(reader, { onload, onerror }).readAsDataURL(file));
+    await new Promise((onload, onerror) =>
+      Object.assign(reader, { onload, onerror }).readAsDataURL(file),
+    );
     kept.content = reader.result.slice(reader.result.lastIndexOf(",") + 1);
   }
   return kept;
@@ -55,7 +57,10 @@ export function save() {
   const { input } = state;
   const withoutFileRows = { ...state, input: { ...input, rows: null } };
   try {
-    sessionStorage.setItem(KEY, JSON.stringify(input.file && !input.edited ? withoutFileRows : state));
+    sessionStorage.setItem(
+      KEY,
+      JSON.stringify(input.file && !input.edited ? withoutFileRows : state),
+    );
     safe = true;
   } catch {
     safe = false;

@@ -4,6 +4,7 @@
   const unpacked = new WeakMap();
   const searchable = new WeakMap();
   const OPENED_BY_SEARCH = 5;
+  const ROW_PIXELS = 40; // A guess, for rows that are out of sight and so not laid out.
 
   const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -47,7 +48,7 @@
         all += 1;
       }
       group.hidden = found.length === before;
-      group.classList.toggle("thinned", found.length - before < group.rows.length / 2);
+      group.style.containIntrinsicHeight = `${(found.length - before) * ROW_PIXELS}px`;
     }
     for (const list of table.querySelectorAll("details")) {
       list.open = found.length <= OPENED_BY_SEARCH && wanted !== "";

@@ -1,0 +1,70 @@
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+
+
+@pytest.fixture(scope="session")
+def address(tmp_path_factory):
+    """That of a real `evenhand serve`, which must leave its folder and its TMPDIR empty."""
+    folder = tmp_path_factory.mktemp("server")
+    command = [sys.executable, "-m", "evenhand", "serve", "--port", "0"]
+    environment = os.environ | {"TMPDIR": str(folder)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=folder, env=environment) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline().decode())[0]
+        finally:
+            server.terminate()
+    assert not list(folder.iterdir())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("EVENHAND_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        pytest.skip("no browser: put chromium on PATH, or give its path in EVENHAND_CHROMIUM")
+    playwright = pytest.importorskip("playwright.sync_api")
+    playwright.expect.set_options(timeout=30_000)
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def tab(browser):
+    """A new tab, in which no script may fail, break the policy, or reach another computer."""
+    faults = []
+
+    def on_request(request):
+        if not request.url.startswith(("http://127.0.0.1:", "file:", "blob:", "data:")):
+            faults.append(request.url)
+
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        page.on("request", on_request)
+        yield page
+    assert not faults
+
+
+@pytest.fixture
+def awkward_names():
+    return ["<img src=x onerror=boom()>", '"O\'Neil" & </script>', "שרה לוי 2", "=1+1", "{{ 7*7 }}"]
+
+
+@pytest.fixture
+def hard_instance():
+    """An invented estate on which the method "optimal" needs far longer than any test."""
+    chance = random.Random(0)
+    common = {f"item {j}": chance.randint(10**5, 10**6) for j in range(100)}
+    return {
+        f"heir {i}": {item: worth + chance.randint(0, 999) for item, worth in common.items()}
+        for i in range(20)
+    }

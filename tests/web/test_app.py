@@ -1,0 +1,213 @@
+"""The routes, their guards and their limits, without a browser."""
+
+import http.client
+import io
+import json
+import multiprocessing
+import tempfile
+import threading
+import time
+import zipfile
+from contextlib import closing
+
+import pytest
+
+import evenhand
+from evenhand.formats.source import Upload
+from evenhand.web import app, limits
+from evenhand.web.server import open_server
+from evenhand.web.submission import Submission
+
+from support import CASES, ROOT
+
+ESTATE = (ROOT / "examples" / "estate.csv").read_bytes()
+
+
+@pytest.fixture
+def client():
+    return app.create_app().test_client()
+
+
+def form(**parts):
+    """A multipart body and its type. Parts of bytes are files."""
+    body = b""
+    for name, part in parts.items():
+        is_file = isinstance(part, bytes)
+        header = f'--cut\r\nContent-Disposition: form-data; name="{name}"'
+        header += f'; filename="{name}"' * is_file + "\r\n\r\n"
+        body += header.encode() + (part if is_file else part.encode()) + b"\r\n"
+    return {"data": body + b"--cut--\r\n", "content_type": "multipart/form-data; boundary=cut"}
+
+
+def start(client, **parts):
+    return "/jobs/" + client.post("/jobs", **form(**parts)).json["job"]
+
+
+def finish(client, job):
+    while not (status := client.get(job).json)["finished"]:
+        pass
+    return status
+
+
+def start_long(client, instance):
+    return start(client, task="divide", file=json.dumps(instance).encode(), method="optimal")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "other.example"},
+        {"Host": "localhost.other.example"},
+        {"Host": "other.example", "Origin": "http://other.example"},
+        {"Origin": "http://other.example"},
+        {"Origin": "http://localhost:1"},
+        {"Origin": "null"},
+    ],
+)
+def test_foreign_hosts_and_origins_are_refused(client, headers):
+    assert client.get("/", headers=headers).status_code == 403
+    assert client.post("/jobs", **form(task="read"), headers=headers).status_code == 403
+
+
+@pytest.mark.parametrize("path", ["/", "/static/page.js", "/static/app.py", "/jobs/unknown"])
+def test_every_answer_has_the_policy(client, path):
+    response = client.get(path, headers={"Host": "localhost:9", "Origin": "http://localhost:9"})
+    assert response.status_code == (404 if path.endswith(("py", "unknown")) else 200)
+    policy = response.headers["Content-Security-Policy"]
+    assert policy.startswith("default-src 'none'")
+    assert "unsafe" not in policy
+    assert response.headers["Cache-Control"] == "no-store"
+
+
+@pytest.mark.parametrize(
+    ("offered", "original"),
+    [("estate.csv",) * 2, ("courses.json",) * 2, ("food-bank.csv", "food-bank.json")],
+)
+def test_the_examples_are_those_of_the_repository(client, offered, original):
+    assert f'data-example="{offered}"' in client.get("/").text
+    instance = evenhand.load(Upload(offered, client.get(f"/static/{offered}").data))
+    assert instance.digest == evenhand.load(ROOT / "examples" / original).digest
+
+
+def test_downloads_are_the_files_that_the_command_writes(client, command, tmp_path):
+    job = start(client, task="divide", file=ESTATE, seed="3")
+    assert "Everyone gets at least" in finish(client, job)["html"]
+    paths = [tmp_path / "result.json", tmp_path / "result.csv"]
+    command("allocate", ROOT / "examples" / "estate.csv", "--seed=3", *(f"-o{p}" for p in paths))
+    for path in paths:
+        assert client.get(f"{job}/{path.name}").data == path.read_bytes()
+    assert client.get(f"{job}/report.html").text.startswith("<!doctype html>")
+    for name, part in ("pages.zip", "Heir-B.html"), ("result.xlsx", "xl/workbook.xml"):
+        assert part in zipfile.ZipFile(io.BytesIO(client.get(f"{job}/{name}").data)).namelist()
+    assert client.get(f"{job}/other.txt").status_code == 404
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("tables/*.csv")), ids=lambda path: path.stem)
+def test_a_table_means_the_same_after_a_trip_through_the_grid(path):
+    fields = {"scale": "yes=2,maybe=1,no=0,conflict=forbidden"}
+    sent = Submission({"file": Upload(path.name, path.read_bytes())}, fields)
+    table = Upload("table", json.dumps(sent.rows()).encode())
+
+    def outcome(submission):
+        try:
+            return submission.instance().digest
+        except evenhand.InputError as error:
+            return [problem.cell for problem in error.problems]
+
+    assert outcome(Submission({**sent.files, "table": table}, fields)) == outcome(sent)
+
+
+@pytest.mark.parametrize(
+    ("table", "fields", "message"),
+    [
+        (None, {}, "nothing to read"),
+        (b"[[1]]", {}, "not rows of text"),
+        (b'[["name", "x"], ["A", "1"]]', {"copies": "-1"}, '--copies: "-1" is not a whole number'),
+    ],
+)
+def test_bad_submissions(table, fields, message):
+    with pytest.raises(evenhand.InputError, match=message):
+        Submission({"table": Upload("table", table)} if table else {}, fields).instance()
+
+
+@pytest.mark.parametrize(
+    ("parts", "status", "message"),
+    [
+        ({"task": "other"}, 400, "Choose one of read"),
+        ({"task": "divide", "time_limit": "601"}, 400, "limit of 600 seconds"),
+        ({"task": "read", "file": b"x" * (limits.MOST_BYTES + 1)}, 413, "20 MiB"),
+    ],
+    ids=["task", "time", "size"],
+)
+def test_refusals(client, parts, status, message):
+    response = client.post("/jobs", **form(**parts))
+    assert response.status_code == status
+    assert message in response.json["problems"][0]["message"]
+
+
+def test_a_workbook_is_measured_after_unpacking(client):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", bytes(limits.MOST_BYTES + 1))
+    status = finish(client, start(client, task="read", file=content.getvalue()))
+    assert "limit of 20 MiB" in status["problems"][0]["message"]
+
+
+def test_concurrent_work_is_bounded_and_can_be_given_up(client, hard_instance):
+    jobs = [start_long(client, hard_instance) for _ in range(limits.MOST_RUNNING)]
+    refused = client.post("/jobs", **form(task="read", file=ESTATE))
+    assert refused.status_code == 429
+    assert "busy with 2 other jobs" in refused.json["problems"][0]["message"]
+    for job in jobs * 2:
+        client.post(f"{job}/stop")
+    assert all(finish(client, job)["cancelled"] for job in jobs)
+    assert "html" in finish(client, start(client, task="read", file=ESTATE))
+
+
+def test_work_is_ended_at_its_deadline_and_old_jobs_are_dropped(client, monkeypatch):
+    monkeypatch.setattr(limits, "SPARE_SECONDS", 0)
+    monkeypatch.setattr(limits, "MOST_KEPT", 1)
+    first = start(client, task="read", file=ESTATE)
+    assert "the page's limit" in finish(client, first)["problems"][0]["message"]
+    finish(client, start(client, task="read", file=ESTATE))
+    assert "no longer kept" in client.get(first).json["problems"][0]["message"]
+
+
+def test_a_job_whose_process_dies_says_so(client, hard_instance):
+    earlier = set(multiprocessing.active_children())
+    job = start_long(client, hard_instance)
+    while not (own := set(multiprocessing.active_children()) - earlier):
+        time.sleep(0.01)
+    own.pop().kill()
+    assert "ended unexpectedly" in finish(client, job)["problems"][0]["message"]
+
+
+def test_large_bodies_stay_in_memory(monkeypatch):
+    def echo(environ, respond):
+        content = app._InMemory(environ).files["file"].read()
+        respond("200 OK", [])
+        return [content]
+
+    made = []
+    for name in "TemporaryFile", "NamedTemporaryFile":
+        monkeypatch.setattr(tempfile, name, lambda *_, **__: made.append(1) or io.BytesIO())
+    monkeypatch.setattr("evenhand.web.server.create_app", lambda: echo)
+    server, sent = open_server(0), form(file=b"x" * limits.MOST_BYTES)
+    assert server.effective_host == "127.0.0.1"
+    thread = threading.Thread(target=server.run, daemon=True)
+    thread.start()
+    with closing(http.client.HTTPConnection("127.0.0.1", server.effective_port)) as connection:
+        connection.request("POST", "/", sent["data"], {"Content-Type": sent["content_type"]})
+        assert len(connection.getresponse().read()) == limits.MOST_BYTES
+    server.task_dispatcher.shutdown()
+    server.trigger.pull_trigger(server.close)
+    thread.join()
+    assert not made
+
+
+def test_a_huge_body_is_refused_before_it_is_sent(address):
+    with closing(http.client.HTTPConnection(address.removeprefix("http://"))) as connection:
+        connection.request("POST", "/jobs", headers={"Content-Length": str(2**30)})
+        response = connection.getresponse()
+        assert response.status == 413
+        assert b"20 MiB" in response.read()

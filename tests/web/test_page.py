@@ -1,0 +1,236 @@
+"""The page of a real `evenhand serve`, in Chromium."""
+
+import json
+
+import pytest
+import xlsxwriter
+
+import evenhand
+
+from support import ROOT
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def settle(page):
+    page.wait_for_selector("body[aria-busy=false]")
+
+
+@pytest.fixture
+def page(tab, address):
+    tab.goto(address)
+    settle(tab)
+    return tab
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+    settle(page)
+
+
+def cell(page, address):
+    return page.locator(f'#grid [aria-label^="{address} "], #grid [aria-label="{address}"]')
+
+
+def reload(page):
+    page.reload()
+    settle(page)
+
+
+def upload(page, path, field="#file"):
+    with page.expect_request("**/jobs"):
+        page.set_input_files(field, path)
+    settle(page)
+
+
+def download(page, name, folder):
+    with page.expect_download() as started:
+        press(page, name)
+    started.value.save_as(folder / started.value.suggested_filename)
+    return folder / started.value.suggested_filename
+
+
+def divide(page):
+    press(page, "Continue")
+    press(page, "Divide")
+    expect(page.locator("#report h1")).to_contain_text("fair share")
+
+
+def paste_into(page, address, text):
+    cell(page, address).evaluate(
+        """(input, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", text);
+            input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+        }""",
+        text,
+    )
+    settle(page)
+
+
+def tab_to(page, selector):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if page.locator(f"{selector}:focus").count():
+            return
+    pytest.fail(f"Tab does not reach {selector}")
+
+
+def fits(page):
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_typing_an_estate_by_keyboard_on_a_phone(page, command, tmp_path):
+    page.set_viewport_size({"width": 340, "height": 640})
+    tab_to(page, '[data-cell="0,1"]')
+    for text in ["piano", "car", "desk", "rug", "Ann", "50", "30", "15", "5", "Ben", "20", "60"]:
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    for key in ["ArrowRight", "9", "Enter", "ArrowUp", "ArrowLeft", "8"]:
+        page.keyboard.press(key)
+    for button, heading in ("#read", "#review h1"), ("#divide", "#report h1"):
+        assert fits(page)
+        tab_to(page, button)
+        page.keyboard.press("Enter")
+        expect(page.locator(heading)).to_be_focused()
+        settle(page)
+    assert fits(page)
+    instance, result = (download(page, name, tmp_path) for name in ("Input JSON", "Result JSON"))
+    assert json.loads(instance.read_text())["agents"] == {
+        "Ann": {"values": {"piano": 50, "car": 30, "desk": 15, "rug": 5}},
+        "Ben": {"values": {"piano": 20, "car": 60, "desk": 8, "rug": 9}},
+    }
+    assert command("verify", instance, result).status == 0
+
+
+def test_copies_entitlements_and_caps_survive_a_reload(page, tmp_path):
+    paste_into(page, "B1", "rice\tmilk")
+    paste_into(page, "A2", 'North\t7 > 5\t1\r\n"South ""B"""\t2\tforbidden\r\n')
+    for tool, text in ("+ Copies", "4"), ("+ Entitlements", "2"), ("+ Cap on goods", "3"):
+        press(page, tool)
+        page.keyboard.type(text)
+    page.get_by_text("Reading options").click()
+    page.fill("[name=max_copies]", "2")
+    reload(page)
+    divide(page)
+    reload(page)
+    expect(page.locator("#report h1")).to_be_visible()
+    north = {"values": {"rice": [7, 5], "milk": 1}, "entitlement": 2, "max_goods": 3}
+    agents = {"North": north, 'South "B"': {"values": {"rice": 2}, "forbidden": ["milk"]}}
+    meant = {"goods": {"rice": 4, "milk": 1}, "max_copies": 2, "agents": agents}
+    assert json.loads(download(page, "Input JSON", tmp_path).read_text()) == (
+        evenhand.load(meant).to_dict()
+    )
+
+
+def test_pasting_a_table_of_words(page):
+    press(page, "Paste a table")
+    page.keyboard.insert_text("reviewer\tP1\tP2\nAnn\tyes\tno\nBen\tmaybe\tyes\n")
+    press(page, "Use this table")
+    expect(cell(page, "B3")).to_have_value("maybe")
+    page.locator("#enter-problems").get_by_role("button", name="--scale").first.click()
+    page.keyboard.type("yes=2,maybe=1,no=0")
+    press(page, "Continue")
+    expect(page.locator("#review")).to_contain_text("Scale: yes=2")
+    press(page, "Divide")
+    expect(page.locator("#people tbody tr").first).to_contain_text("AnnP1")
+
+
+def test_names_are_text_everywhere(page, awkward_names, tmp_path):
+    names = awkward_names
+    rows = [["name", *names], *([name, *"12345"] for name in names)]
+    quoted = (['"' + text.replace('"', '""') + '"' for text in row] for row in rows)
+    paste_into(page, "A1", "\n".join(map("\t".join, quoted)))
+    cell(page, "B2").fill(names[0])
+    press(page, "Continue")
+    expect(page.locator("#enter-problems")).to_contain_text(names[0])
+    cell(page, "B2").fill("1")
+    divide(page)
+    for place in "#reading-shown", "#report .chart", "#people", "#goods":
+        assert set(page.locator(f"{place} bdi").all_text_contents()) == set(names)
+    assert page.locator("main img, main script").count() == 0
+    assert "'=1+1" in download(page, "CSV", tmp_path).read_text("utf-8")
+
+
+def test_a_workbook_and_checking_its_result(page, command, saved, tmp_path):
+    sheets = {
+        "Bids": [["student", "Art", "Maths"], ["Ann", 3, 1.234], ["Ben", 2, 5], ["Cy", 4, 4]],
+        "Courses": [["course", "seats"], ["Art", 2], ["Maths", 3]],
+    }
+    with xlsxwriter.Workbook(path := tmp_path / "bids.xlsx") as book:
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            for index, row in enumerate(rows):
+                sheet.write_row(index, 0, row)
+    upload(page, path)
+    expect(page.locator("#review")).to_contain_text("3 participants and 2 goods")
+    press(page, "Divide")
+    result = download(page, "Result JSON", tmp_path)
+    assert command("verify", path, result).status == 0
+
+    false = json.loads(result.read_text())
+    false["agents"]["Ann"]["value"] += 1
+    upload(page, saved(false, "false.json"), "#result-file")
+    expect(page.locator("#check-problems")).to_contain_text('does not hold.agent "Ann"')
+
+    # After an edit the other sheet and the exact numbers still count, so the result still holds.
+    press(page, "1 Enter")
+    cell(page, "B2").fill("3.0")
+    expect(page.get_by_role("button", name="3 Result")).to_be_disabled()
+    press(page, "Continue")
+    upload(page, result, "#result-file")
+    expect(page.locator("#verdict")).to_contain_text("Verified.")
+
+
+def test_fixing_a_bad_cell_far_down(page, tmp_path):
+    lines = ["name;x;y", *(f"p{i};1,5;{'-4' if i == 90 else i}" for i in range(100))]
+    (path := tmp_path / "values.csv").write_text("\n".join(lines))
+    upload(page, path)
+    reload(page)
+    press(page, "values.csv, cell C92")
+    expect(cell(page, "C92")).to_be_focused()
+    expect(cell(page, "C92")).to_have_attribute("aria-invalid", "true")
+    expect(page.locator("#cell-problem")).to_contain_text("-4")
+    page.keyboard.type("4")
+    reload(page)
+    divide(page)
+    agents = json.loads(download(page, "Input JSON", tmp_path).read_text())["agents"]
+    assert (len(agents), agents["p90"]["values"]) == (100, {"x": 1.5, "y": 4})
+
+
+def test_an_example_does_not_destroy_what_was_typed(page):
+    cell(page, "B1").fill("heirloom")
+    press(page, "An estate")
+    expect(cell(page, "B1")).to_have_value("piano")
+    press(page, "Courses")
+    expect(page.locator("#review")).to_contain_text("Monday 9:00")
+    page.go_back()
+    press(page, "Bring back what I typed")
+    expect(cell(page, "B1")).to_have_value("heirloom")
+
+
+def test_long_work_shows_progress_outlives_a_reload_and_stops(page, saved, hard_instance, tmp_path):
+    upload(page, saved(hard_instance))
+    page.get_by_text("Options for dividing").click()
+    page.select_option("[name=method]", "optimal")
+    page.click("#divide")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.reload()
+    page.get_by_role("dialog").filter(has_text="best division found").get_by_text(
+        "Stop", exact=True
+    ).click()
+    expect(page.locator("#report .notice")).to_contain_text("Stopped on request")
+    settle(page)
+    evenhand.verify(hard_instance, download(page, "Result JSON", tmp_path))
+
+
+def test_large_files(page, tmp_path):
+    content = (ROOT / "examples" / "courses.json").read_bytes()
+    (path := tmp_path / "large.json").write_bytes(content.ljust(20 * 2**20 + 1))
+    page.set_input_files("#file", path)
+    expect(page.locator("#enter-problems")).to_contain_text("up to 20 MiB")
+    path.write_bytes(content.ljust(20 * 2**20))
+    upload(page, path)
+    expect(page.locator("#review")).to_contain_text("6 participants")
+    reload(page)
+    expect(page.locator("#unkept")).to_contain_text("choose it again")
