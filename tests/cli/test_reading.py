@@ -21,8 +21,8 @@ def test_standard_input(command, pipe, path):
 
 
 def test_every_option_reaches_the_reader(command, pipe, tmp_path):
-    (tmp_path / "goods.csv").write_text("good;copies\nЮг;1.000\nb;\n", "cp1251")
-    pipe("x;Ann;Zed\nid;7;8\nЮг;top;1\nb;2,0;1\nc;1;1\n".encode("cp1251"))
+    (tmp_path / "goods.csv").write_text("good;copies\nЮля;1.000\nb;\n", "cp1251")
+    pipe("x;Ann;Zed\nid;7;8\nЮля;top;1\nb;2,0;1\nc;1;1\n".encode("cp1251"))
     done = command(
         *("convert", "-", "--goods", tmp_path / "goods.csv", "--copies", 3, "--max-goods", 4),
         *("--max-copies", 2, "--scale", "top=1", "--ranks", "--layout", "grid", "--transpose"),
@@ -31,10 +31,10 @@ def test_every_option_reaches_the_reader(command, pipe, tmp_path):
     )
     assert json.loads(done.out) == {
         "format": "evenhand-instance/1",
-        "goods": {"b": 3, "Юг": 1000},
+        "goods": {"b": 3, "Юля": 1000},
         "max_goods": 4,
         "max_copies": 2,
-        "agents": {"7": {"values": {"b": 1, "Юг": 2}}},
+        "agents": {"7": {"values": {"b": 1, "Юля": 2}}},
     }
 
 

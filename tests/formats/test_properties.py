@@ -93,8 +93,8 @@ def test_what_is_written_reads_back(layout, container):
 PIECES = [*',;\t\n\r"{}[]:>x-.#=% 09', "1e400", "NaN", "null", "copies", "Total", "Name", "good"]
 PIECES += ["forbidden", "1st choice", "entitlement", "group", "²", "\0", "9" * 30, "\\ud800", "é"]
 OPTIONS = [{}] * 8 + [{"layout": layout} for layout in ("grid", "long", "form", "choices")]
-OPTIONS += [{"ranks": True}, {"transpose": True}, {"scale": "x=1"}, {"ignore": "A"}, {"copies": 2}]
-OPTIONS += [{"agent_column": "B"}, {"goods": {"rice": 40}}, {"max_goods": 1}, {"decimal": "comma"}]
+OPTIONS += [{"ranks": True}, {"transpose": True}, {"scale": "x=1"}, {"ignore": "x"}, {"copies": 2}]
+OPTIONS += [{"agent_column": "y"}, {"goods": {"rice": 40}}, {"max_goods": 1}, {"decimal": "comma"}]
 FAIRPYX = {
     "valuations": {"A": {"x": 1, "y": 2}, "B": [3, 4]},
     "agent_capacities": {"A": 1},

@@ -37,6 +37,9 @@ def test_each_sample_is_the_instance_beside_it(table):
         (",Piano,Clock\nAnn,5,3\nBob,2,4\n", {}),
         (",Name,Piano,Clock\n0,Ann,5,3\n1,Bob,2,4\n", {}),
         ("Clock,Wer,Piano\n3,Ann,5\n4,Bob,2\n", {}),
+        ("| Name | Piano | Clock |\n|---|--:|---|\n| Ann | 5 | 3 |\n| Bob | 2 | 4 |", {}),
+        (GRID + "Total (all heirs),7,7\n", {}),
+        ("Timestamp,Kürzel,A [Piano],A [Clock]\nx,Ann,5,3\nx,Bob,2,4\n", {}),
         ("#,Heir,Piano,Clock\n1,Ann,5,3\n2,Bob,2,4\n", {}),
         ("Clock,Piano,Name\n3,5,Ann\n4,2,Bob\n", {}),
         ("Student ID,Name,Phone,Piano,Clock\n71,Ann,5550100100,5,3\n72,Bob,,2,4\n", {}),
@@ -53,11 +56,13 @@ def test_each_sample_is_the_instance_beside_it(table):
         ("Name,A [Piano],A [Clock],B [Piano]\nAnn,5,3,1\nBob,2,4,2\n", {"ignore": "B"}),
         (
             "ID,Start time,Completion time,Email,Name,Piano,Clock\n"
-            "1,1/2/26 9:00,1/2/26 9:05,anonymous,Ann,5,3\n2,1/2/26 9:10,1/2/26 9:15,anonymous,Bob,2,4",
+            "1,1/2/26 9:00,1/2/26 9:05,anonymous,Ann,5,3\n"
+            "2,1/2/26 9:10,1/2/26 9:15,anonymous,Bob,2,4",
             {},
         ),
         (
-            "StartDate,Progress,Q1,Q2_1,Q2_2\nStart Date,Progress,Your name,Rate - Piano,Rate - Clock\n"
+            "StartDate,Progress,Q1,Q2_1,Q2_2\n"
+            "Start Date,Progress,Your name,Rate - Piano,Rate - Clock\n"
             + ",".join(['"{""ImportId"":""x""}"'] * 5)
             + "\n2026-01-02 09:00:00,100,Ann,5,3\n2026-01-02 09:30:00,100,Bob,2,4\n",
             {},
@@ -121,6 +126,11 @@ def test_untidy_tables_give_the_clean_values(text, options):
         (GRID + "copies,2000000000,1\n", ["B4", "1,000,000,000"]),
         ("Name,1st choice,2nd choice\nAnn,Chess,chess\n", ["C2", "twice"]),
         ("Name,Choice 1\nAnn,Robotics\nBob,Robotics\nCy,Robotcs\n", ["B4", 'mean "Robotics"']),
+        ("Name,Choice 1,Choice 2\nAnn,a,b\nBob,a; b,\n", ["B3", "several goods"]),
+        ("Name,a,b,Total (must be 9)\nAnn,5,4,9\n", ["D1", "total", "--ignore"]),
+        ("Name,a,b,Which year?\nAnn,5,4,2\n", ["D1", "--ignore", "--layout grid"]),
+        (GRID + "Price,500,20\n", ["A4", '--ignore "Price"']),
+        ("Name,A [x],A [y]\nAnn,1st choice,2nd choice\n", ["B2", "--ranks"]),
         ("Name,Piano,Clock\n", ["no agents"]),
         ("Name\nAnn\nBob\n", ["no goods"]),
         (" \n", ["empty"]),
@@ -223,6 +233,7 @@ def test_entitlements_as_fractions_are_exact():
         (GRID + "Cy,,\n", {}, 'value nothing: "Cy"'),
         (GRID + "Cy,1\n", {}, "Row 4 has fewer cells"),
         (GRID + "Cy,1,1\nYht,8,8\n", {}, "sums of the others"),
+        ("Name,a,b,Check\nAnn,5,4,9\nBob,1,1,2\n", {}, '"Check" as a good'),
         (GRID + "Seats,3,2\n", {}, '"Seats" as the copies'),
         (GRID + "copies,3,2\n", {"copies": 5}, "--copies has no effect"),
         ("Name,a,b,c\nAnn,1,2,3\nBob,3,1,2\n", {}, "add --ranks"),

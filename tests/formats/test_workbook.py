@@ -26,6 +26,11 @@ def test_other_sheets_give_goods_and_groups_or_are_ignored(save):
     assert 'Ignored the sheet "About"' in notes(book)
 
 
+def test_a_sheet_called_goods_needs_no_known_headers():
+    book = as_xlsx(Bids=BIDS, Goods=[["Ding", "Wieviele"], ["Piano", 2], ["Clock", 5]])
+    assert read(book).copies.tolist() == [5, 2]
+
+
 @both
 def test_two_tables_need_the_sheet_named(save):
     book = save(Old=[BIDS[0], ["Cy", 1, 1]], New=BIDS)
@@ -66,6 +71,13 @@ def test_what_is_not_a_number_is_never_read_as_one(write, expected):
 
 def test_a_formula_counts_by_its_result():
     assert values(as_xlsx(lambda b, s: s.write_formula("C3", "=2*2", None, 4), Bids=BIDS)) == CLEAN
+
+
+def test_ods_text_without_a_type_counts_but_a_comment_does_not():
+    bare = "<table:table-cell>{}</table:table-cell>"
+    comment = "<office:annotation><text:p>9</text:p></office:annotation>"
+    row = ods_row(map(bare.format, ["<text:p>Cy</text:p>", "<text:p>7</text:p>", comment]))
+    assert values(as_ods(Bids=[BIDS[0], row])) == {"Cy": {"Piano": 7}}
 
 
 def test_ods_repeats_and_errors():

@@ -1,8 +1,10 @@
 """Turn whatever the user has into an instance."""
 
+import gc
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -73,11 +75,24 @@ def load(
         options.allow_only("an instance that is already loaded")
         return source
     try:
-        return _Loader(options).read(source)
+        with _without_collection():
+            return _Loader(options).read(source)
     except MemoryError:
         pass  # Leaving this block frees what was read.
     message = "does not fit into the memory at hand. Split the problem, or use a larger machine."
     raise InputError(Problem("the input", message))
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of lists and no cycles, so looking for cycles doubles its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _is_file(source: object) -> bool:

@@ -36,7 +36,8 @@ def lists_goods(sheet: Sheet) -> bool:
     top = _top(sheet)
     header = [words.squashed(cell) for cell in top[0]] if top else []
     titled = any(kind(words.squashed(sheet.title)) for kind in (words.good, words.supply))
-    if not any(map(words.supply, header)) or any(map(words.agent, header)):
+    counted = titled and (len(header) == 2 or any(map(words.count, header)))
+    if not (counted or any(map(words.supply, header))) or any(map(words.agent, header)):
         return False
     known = [words.good, words.supply, words.group_max, words.remark, words.name]
     rest = [index for index, key in enumerate(header) if not any(kind(key) for kind in known)]

@@ -1,10 +1,11 @@
 """Look through a workbook's XML for what calamine does not tell, before calamine opens it.
 
 Calamine holds a sheet as one dense block, and ends the process if that does not fit. It also
-gives an error such as #DIV/0!, or a formula that was never calculated, as an empty cell, which
-would count as 0.
+gives an error such as #DIV/0!, a formula that was never calculated, or ods text without a type as
+an empty cell, which would count as 0.
 """
 
+import itertools
 import posixpath
 import re
 import zipfile
@@ -14,6 +15,7 @@ from functools import cache
 from xml.parsers import expat
 
 UNCALCULATED = "#UNCALCULATED!"
+_MOST_UNTYPED_REPEATS = 1000
 
 Attributes = dict[str, str]
 
@@ -28,7 +30,8 @@ class Survey:
     filled: int = 0
     letters: int = 0
     """The length of its text once shared and repeated cells are written out."""
-    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    missed: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The text of cells that calamine gives as empty."""
 
     def fill(self, row: int, column: int, down: int = 1, across: int = 1) -> None:
         self.filled += down * across
@@ -101,7 +104,7 @@ class _XlsxSheet:
         elif tag in ("v", "is"):
             self.survey.fill(self._row, self._column)
         elif tag == "f" and self._type != "str":
-            self.survey.errors[self._row, self._column] = UNCALCULATED
+            self.survey.missed[self._row, self._column] = UNCALCULATED
         elif tag == "extLst":
             self._type = "str"  # Formulas in extensions belong to no cell.
 
@@ -111,9 +114,9 @@ class _XlsxSheet:
         if self._type == "s":
             self.survey.letters += self._lengths[int(text)]
         elif self._type == "e":
-            self.survey.errors[self._row, self._column] = text
-        elif self.survey.errors:
-            self.survey.errors.pop((self._row, self._column), None)
+            self.survey.missed[self._row, self._column] = text
+        elif self.survey.missed:
+            self.survey.missed.pop((self._row, self._column), None)
 
 
 def survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Survey]:
@@ -147,31 +150,46 @@ class _OdsContent:
         self.surveys: dict[str, Survey] = {}
         self._survey = Survey()
         self._row = self._column = self._down = self._across = 0
+        self._untyped = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag in ("table:table-cell", "table:covered-table-cell"):
             self._column += self._across
             self._across = abs(int(attributes.get("table:number-columns-repeated", 1)))
             has_value = "office:value-type" in attributes or "office:value" in attributes
-            if has_value or "table:formula" in attributes:
+            self._untyped = not has_value and "table:formula" not in attributes
+            if not self._untyped:
                 self._survey.fill(self._row, self._column, self._down, self._across)
                 self._count(len(attributes.get("office:string-value", "")))
             if attributes.get("calcext:value-type") == "error":
-                self._survey.errors[self._row, self._column] = "#ERROR!"
+                self._survey.missed[self._row, self._column] = "#ERROR!"
             elif "table:formula" in attributes and not has_value:
-                self._survey.errors[self._row, self._column] = UNCALCULATED
+                self._survey.missed[self._row, self._column] = UNCALCULATED
         elif tag == "table:table-row":
             self._row += self._down
             self._down = abs(int(attributes.get("table:number-rows-repeated", 1)))
             self._column = self._across = 0
         elif tag == "text:s":
+            self.text(" ")
             self._count(abs(int(attributes.get("text:c", 1))))
         elif tag == "table:table":
             self._survey = self.surveys.setdefault(attributes.get("table:name", ""), Survey())
             self._row = self._down = 0
+        if not tag.endswith("table-cell") and not tag.startswith("text:"):
+            self._untyped = False  # What follows is a comment or a drawing, or is in no cell.
 
     def text(self, text: str) -> None:
         self._count(len(text))
+        missed, first = self._survey.missed, (self._row, self._column)
+        if not self._untyped or (text.isspace() and first not in missed):
+            return
+        if first not in missed:
+            self._survey.fill(*first, self._down, self._across)
+        if self._down * self._across > _MOST_UNTYPED_REPEATS:
+            raise ValueError("text without a type is repeated")
+        joined = missed.get(first, "") + text
+        for down, across in itertools.product(range(self._down), range(self._across)):
+            missed[self._row + down, self._column + across] = joined
 
     def _count(self, letters: int) -> None:
         self._survey.letters += letters * self._down * self._across

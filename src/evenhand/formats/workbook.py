@@ -96,13 +96,13 @@ def read_workbook(upload: Upload) -> list[Sheet]:
             for about in book.sheets_metadata:
                 if about.typ != SheetTypeEnum.WorkSheet:
                     continue
-                errors = surveys[about.name].errors
+                missed = surveys[about.name].missed
                 values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
                 rows = [list(map(as_cell, row)) for row in values]
-                for (row, column), error in errors.items():
+                for (row, column), text in missed.items():
                     rows.extend([] for _ in range(row + 1 - len(rows)))
                     rows[row].extend([""] * (column + 1 - len(rows[row])))
-                    rows[row][column] = error
+                    rows[row][column] = text
                 place = upload.name + f", sheet {quote(about.name)}" * (len(surveys) > 1)
                 hidden = about.visible != SheetVisibleEnum.Visible
                 sheets.append(Sheet(place, rows, about.name, hidden=hidden))
@@ -121,7 +121,7 @@ def _survey(upload: Upload) -> dict[str, Survey]:
     for title, survey in surveys.items():
         place = f"{upload.name}, sheet {quote(title)}"
         check_cells(survey.filled, survey.rows, place)
-        for row, column in survey.errors:
+        for row, column in survey.missed:
             survey.height, survey.width = max(survey.height, row + 1), max(survey.width, column + 1)
         own = survey.height * survey.width
         if own > _FREE_AREA + _AREA_PER_FILLED_CELL * survey.filled:

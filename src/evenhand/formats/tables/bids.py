@@ -142,11 +142,11 @@ class Bids:
     def _runs(self, texts: list[tuple[str, str | None]]) -> tuple[list[list[float]], str]:
         numbers = self.table.numbers
         amounts = [numbers.amount(worth) for worth, _ in texts]
-        worths = [amount.number for amount in amounts]
+        worths = [worth for worth, _ in amounts]
         if worths != sorted(worths, reverse=True):
             raise BadCell("rises. List the worth of each further copy, highest first.")
         counts = [numbers.whole(count or "1", MAX_COPIES) for _, count in texts]
-        return list(map(list, zip(worths, counts, strict=True))), max(a.unit for a in amounts)
+        return list(map(list, zip(worths, counts, strict=True))), max(unit for _, unit in amounts)
 
     def copies(self, good: str, spot: Spot) -> None:
         count = None if self.is_blank(spot[2]) else self.table.whole(*spot, MAX_COPIES)
@@ -213,7 +213,9 @@ class Bids:
         )
         per_column = Counter(column for _, column, _ in spots)
         wordy = [c for c in self.columns.free if c.is_text and c.index in per_column]
-        if len(wordy) < len(self.columns.free):
+        if all(map(words.choice_rank, keys)):
+            remedy += " . If they are ranks, add --ranks instead"
+        elif len(wordy) < len(self.columns.free):
             hints = " ".join(map(self.columns.ignore_hint, wordy[:5]))
             remedy += f" . If a column holds no values, add {hints}" * bool(wordy)
             if len(self.columns.free) == 2 and wordy == self.columns.free[:1]:

@@ -104,3 +104,12 @@ def _question_spelling(bids: Bids, chosen: Counter[str]) -> None:
             )
             bids.table.problems.append(replace(bids.first_use[name], message=message))
     note_near_misses(bids.table, misses)
+    keys = set(map(key_of, chosen))
+    for name in chosen if not bids.options.layout else ():
+        parts = re.split("[,;]", name)
+        if len(parts) > 1 and keys.issuperset(map(key_of, parts)):
+            message = (
+                f"{quote(name)} names several goods. Keep one in each cell. If it is a good of its "
+                "own, add --layout choices."
+            )
+            bids.table.problems.append(replace(bids.first_use[name], message=message))

@@ -133,7 +133,7 @@ class Columns:
     def _called(self, name: str) -> list[Column]:
         key = key_of(name)
         found = [c for c in self.free if key in map(key_of, (c.header, *(c.question or ())))]
-        lettered = self.free if not self.table.transposed else []
+        lettered = [c for c in self.free if not c.header and not self.table.transposed]
         return found or [c for c in lettered if column_letters(c.index) == name]
 
     def _ignore(self, names: tuple[str, ...]) -> list[str]:
@@ -169,6 +169,8 @@ class Columns:
         given = [c for c in text if words.first_name(c.key)][:1]
         family = [c for c in text if words.last_name(c.key)][:1]
         plain = [c for c in text if c.is_text and not c.is_aside and not c.question]
+        worded = [c for c in plain if c.header and re.search(r"[^\W\d]", text_of(c.sample[0]))]
+        sampled = max((len(column.sample) for column in used), default=0)
         tiers = (
             [c for c in used if c.key in ("agent", "agents")][:1],
             [c for c in text if words.name(c.key)][:1],
@@ -179,7 +181,7 @@ class Columns:
             [c for c in used if words.identifier(c.key)][:1],
             [c for c in first if not c.header or "\\" in c.header or words.counter(c.key)],
             [c for c in used if c.names_people][:1],
-            plain if len(plain) == 1 and any(c.is_numeric for c in used) else [],
+            worded if len(worded) == 1 and len(worded[0].sample) == sampled else [],
         )
         return next(filter(None, tiers), [])
 

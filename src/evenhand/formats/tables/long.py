@@ -9,7 +9,7 @@ from evenhand.formats.names import Cell, key_of, near_misses, some, spellings, t
 from evenhand.formats.tables import words
 from evenhand.formats.tables.bids import Bids
 from evenhand.formats.tables.columns import Column, Columns, is_value
-from evenhand.formats.tables.grid import check_ranks_declared
+from evenhand.formats.tables.doubts import check_ranks_declared
 from evenhand.formats.tables.people import without_ignored
 from evenhand.formats.tables.table import Row, Table, at
 from evenhand.model.errors import quote
@@ -70,10 +70,12 @@ def is_long(columns: Columns) -> bool:
     agent, good, value = roles
     if good.listed or good.question or (value.is_aside and not words.value(value.key)):
         return False
+    named_good = words.good(good.key)
+    if words.value(value.key) and (named_good or good.is_text):
+        return True
     names = Counter(at(cells, agent.index) for _, cells in table.body)
     repeats = len(names) < len(table.body)
-    named_good = words.good(good.key)
-    if words.value(value.key) and (named_good or good.is_text or repeats):
+    if words.value(value.key) and repeats:
         return True
     if good.is_text:
         if (
@@ -81,19 +83,24 @@ def is_long(columns: Columns) -> bool:
             and value.is_text
         ):
             return False  # Both columns hold answers such as "yes".
-        if agent.is_numeric and not agent.names_people and not words.identifier(agent.key):
-            # Names between two columns of numbers are a grid's, unless they come up again.
-            return repeats and len(set(good.sample)) < len(good.sample)
-        return repeats or named_good
-    pairs = {(at(cells, agent.index), at(cells, good.index)) for _, cells in table.body}
-    ids = all(key_of(cell).isalnum() for _, cell in pairs) and len(pairs) == len(table.body)
-    if not (repeats and ids and (agent.is_text or agent.names_people or len(table.body) > 3)):
-        return False
-    twice = text_of(names.most_common(1)[0][0])
+        unnamed = agent.is_numeric and not agent.names_people and not words.identifier(agent.key)
+        if not unnamed:
+            return repeats or named_good
+        if not repeats or len(set(good.sample)) < len(good.sample):
+            return repeats  # Between two columns of numbers, a grid's names would not recur.
+    else:
+        pairs = {(at(cells, agent.index), at(cells, good.index)) for _, cells in table.body}
+        ids = all(key_of(cell).isalnum() for _, cell in pairs) and len(pairs) == len(table.body)
+        # Three columns of numbers are a grid without names, unless two look much like ids.
+        recur = max(len(names), len({cell for _, cell in pairs})) * 2 <= len(table.body)
+        named = agent.is_text or agent.names_people
+        if not (repeats and ids and (named or (recur and not agent.header.isdigit()))):
+            return False
+    twice = f"; but then {quote(text_of(names.most_common(1)[0][0]))} appears twice"
     message = (
         f"{quote(good.header)} may list goods, or be a good itself. If each row gives an agent, "
-        "a good and its value, add --layout long. If each row is an agent, add --layout grid; "
-        f"but then {quote(twice)} appears twice."
+        "a good and its value, add --layout long. If each row is an agent, add --layout grid"
+        f"{'' if good.is_text else twice}."
     )
     return table.refuse(table.header_row, good.index, message)
 
@@ -115,13 +122,13 @@ def read_long(columns: Columns, catalog: Catalog) -> Draft:
     table.number_columns = [value, *(column.index for column in columns.settings.values())]
 
     rows = _answers(columns, roles)
-    agent_uses, good_uses = (Counter(at(cells, i) for _, cells in rows) for i in (agent, good))
+    agent_uses, good_uses = (Counter(cells[i] for _, cells in rows) for i in (agent, good))
     agents = merged(table, agent_uses)
     goods = {cell: catalog.spelling(name) for cell, name in merged(table, good_uses).items()}
     bids.check_size(len(set(agents.values())), len(set(goods.values())))
     seen: dict[str, dict[str, int]] = {name: {} for name in agents.values()}
     for row, cells in rows:
-        who, what, cell = agents[at(cells, agent)], goods[at(cells, good)], at(cells, value)
+        who, what, cell = agents[cells[agent]], goods[cells[good]], cells[value]
         if not who or (not what and cell != ""):
             missing = "good" if who else "agent"
             table.fault(row, good if who else agent, f"the {missing} is missing. Fill it in.")
@@ -160,16 +167,20 @@ def _check_header(columns: Columns, roles: Roles) -> None:
 
 
 def _answers(columns: Columns, roles: Roles) -> list[Row]:
-    """The rows, without those of totals."""
-    table = columns.table
+    """The rows without those of totals, each long enough to hold the three columns."""
+    table, agent, good = columns.table, roles.agent.index, roles.good.index
+    width = max(column.index for column in roles) + 1
     rows = []
-    for row, cells in table.body:
-        who, what = at(cells, roles.agent.index), at(cells, roles.good.index)
+    for entry in table.body:
+        row, cells = entry
+        if len(cells) < width:
+            cells += [""] * (width - len(cells))
+        who, what = cells[agent], cells[good]
         if "" in (who, what) and words.total(words.squashed(label := text_of(who or what))):
             table.notes.append(f"Ignored {quote(label)}, in row {row + 1}.")
         elif who != "" or not columns.only_remarks(cells):
-            rows.append((text_of(who), (row, cells)))
-    return [row for _, row in without_ignored(rows, columns)]
+            rows.append(entry)
+    return without_ignored(rows, lambda row: row[1][agent], columns)
 
 
 def merged(table: Table, uses: Counter[Cell]) -> dict[Cell, str]:

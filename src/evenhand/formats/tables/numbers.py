@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from functools import lru_cache
 
 from evenhand.formats.names import Cell, narrow, text_of
 from evenhand.model.errors import quote
@@ -19,7 +19,7 @@ _NUMBER = re.compile(
     r"(?P<digits>[0-9][0-9.,'’ ]*?|[.,][0-9]+)(?P<exponent>[eE][-+]?[0-9]{1,4})?(?:[.,][-–])?"
     rf"(?: ?(?P<after>{_CURRENCY}|%))?"
 )
-_PLAIN = re.compile(r"[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")
+_PLAIN = re.compile(r"[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = (
     r"[1-9][0-9]{{0,2}}(?:[{0} '’][0-9]{{3}})+|[1-9][0-9]?(?:[{0}][0-9]{{2}})+[{0}][0-9]{{3}}"
@@ -37,12 +37,11 @@ class BadCell(Exception):
     """A cell cannot be used. The argument completes a sentence that starts with the cell."""
 
 
-class Amount(NamedTuple):
-    number: float
-    unit: str
-    """Its currency or percent sign, or ""."""
+Amount = tuple[float, str]
+"""A number, and its currency or percent sign or ""."""
 
 
+@lru_cache(maxsize=4)  # A cell is looked at a few times in a row.
 def _match(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
@@ -52,6 +51,7 @@ def _match(text: str) -> re.Match[str] | None:
     return match if match and _marks(match["digits"]) else None
 
 
+@lru_cache(maxsize=4)
 def _marks(digits: str) -> str:
     """The decimal marks under which `digits` is a number."""
     return "".join(mark for mark, style in _STYLES.items() if style.fullmatch(digits))
@@ -94,8 +94,12 @@ class Numbers:
     def amount(self, cell: Cell, counting: bool = False) -> Amount:
         """A finite number, 0 or more."""
         unit, vanished = "", False
-        if not isinstance(cell, str) or (self._given != "," and _PLAIN.fullmatch(cell)):
-            number = float(cell)
+        if not isinstance(cell, str):
+            number = cell
+        elif not self._given and (plain := _PLAIN.fullmatch(cell)):
+            number = float(cell.replace(",", "."))
+            if plain[1] == ",":
+                self._note(cell, number, ",")
         elif match := _match(cell):
             unit, digits = match["after"] or match["before"] or "", match["digits"]
             mark = self._mark(digits, unit, counting)
@@ -112,7 +116,7 @@ class Numbers:
         if vanished or (number and not SMALLEST_NUMBER <= number <= LARGEST_NUMBER):
             limits = f"{SMALLEST_NUMBER} to {LARGEST_NUMBER}"
             raise BadCell(f"is not a finite number within {limits}. Use another unit.")
-        return Amount(number, _SIGNS.get(unit, unit))
+        return number, _SIGNS.get(unit, unit)
 
     def whole(self, cell: Cell, most: int) -> int:
         number, unit = self.amount(cell, counting=True)

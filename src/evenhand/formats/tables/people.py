@@ -1,13 +1,20 @@
 """The rows of a table that has one for each agent."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 from evenhand.formats.names import Cell, key_of, some, text_of
 from evenhand.formats.tables import words
 from evenhand.formats.tables.bids import Bidder, Bids
 from evenhand.formats.tables.columns import Column, Columns
+from evenhand.formats.tables.numbers import is_number
 from evenhand.formats.tables.table import Row, at, filled
 from evenhand.model.errors import quote
+
+T = TypeVar("T")
+
+_RULE = re.compile(":?-{2,}:?")  # The line under the header of a Markdown table.
 
 
 class People:
@@ -34,10 +41,12 @@ class People:
             label = " ".join([text_of(at(cells, index)) for index in indices]).strip()
             if not label and self.columns.only_remarks(cells):
                 continue
+            if _RULE.fullmatch(label) and not any(map(is_number, cells)):
+                continue
             if not indices:
                 label = f"Agent {len(rows) + 1}" if labels is None else labels[row - 1]
             rows.append((label, (row, cells)))
-        return without_ignored(rows, self.columns)
+        return without_ignored(rows, lambda row: row[0], self.columns)
 
     @property
     def column(self) -> int:
@@ -45,7 +54,7 @@ class People:
 
     def described(self) -> str:
         if not self.naming:
-            return "no column of names, so the agents are numbered in order"
+            return "no column of names, so the agents are numbered (--agent-column names one)"
         kind = "row" if self.table.transposed else "column"
         return (
             f"agents in the {kind} {some([self.table.column_name(c.index) for c in self.naming])}"
@@ -104,13 +113,13 @@ class People:
                 self.table.fault(row, self.column, message)
 
 
-def without_ignored(rows: list[tuple[str, Row]], columns: Columns) -> list[tuple[str, Row]]:
+def without_ignored(rows: list[T], label: Callable[[T], Cell], columns: Columns) -> list[T]:
     """`rows` without those whose label `--ignore` names."""
     if not columns.ignored_rows:
         return rows
     unwanted = set(columns.ignored_rows)
-    found = unwanted.intersection(key_of(label) for label, _ in rows)
+    found = unwanted.intersection(key_of(label(row)) for row in rows)
     if found:
         names = [columns.ignored_rows.pop(key) for key in sorted(found)]
         columns.table.notes.append(f"Ignored the answers of {some(names)}.")
-    return [(label, row) for label, row in rows if key_of(label) not in unwanted]
+    return [row for row in rows if key_of(label(row)) not in unwanted]

@@ -60,6 +60,7 @@ value = _any(
 )
 price = _any(".*(price|cost|value|worth|weight|credit|year|preis|wert)s?|min.*")
 copies = _any(f"(numberof|noof|num|max|maximum|total|in)?({_COPIES})s?(available)?")
+appraisal = _any("(market |estimated )?(value|price)s?|costs?|worth|appraisal|estimate")
 count = _any("count|number|amount|size|quota|limit|max|maximum|n|max(students|people)")
 group = _any(r"groups?(name|\d+)?")
 group_max = _any("group(max|maximum|limit)|(max|maximum|limit)(per|from|in)group")
@@ -86,6 +87,10 @@ trait = _any(
 
 def supply(key: str) -> bool:
     return copies(key) or group(key)
+
+
+def speaks_of_totals(label: str) -> bool:
+    return re.search(r"\b(totals?|sum|summe|gesamt)\b", label, re.I) is not None
 
 
 def speaks_of_ranks(header: str) -> bool:

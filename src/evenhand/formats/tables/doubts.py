@@ -1,0 +1,123 @@
+"""Tables that can be read as a grid, but probably mean something else."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from evenhand.formats.draft import Catalog
+from evenhand.formats.names import key_of
+from evenhand.formats.tables import words
+from evenhand.formats.tables.bids import Bids
+from evenhand.formats.tables.columns import Column, Columns, is_value
+from evenhand.formats.tables.people import People
+from evenhand.model.errors import quote
+
+IF_GOOD = "If it is a good, add --layout grid."
+
+_SAMPLED_AGENTS = 200
+
+
+def check_header_is_one(columns: Columns, people: People) -> None:
+    """Refuse a first row that reads like an agent's, since she would be lost."""
+    headers = [column.header for column in columns.free if not column.listed]
+    titled = any(
+        not c.header or "\\" in c.header or c.names_people or c.is_aside for c in people.naming
+    )
+    titled = titled or any(words.counter(c.key) or words.good(c.key) for c in people.naming)
+    values = [is_value(h, columns.options) or h.lower() in words.NO_ANSWER for h in headers]
+    if values and all(values) and not titled:
+        message = (
+            f"{quote(headers[0])} looks like a value, not the name of a good. Add a header row "
+            "that names the goods. If this row does name them, add --layout grid."
+        )
+        columns.table.refuse(columns.table.header_row, columns.free[0].index, message)
+
+
+def check_goods_run_across(columns: Columns, people: People, catalog: Catalog) -> None:
+    table = columns.table
+    if table.transposed:
+        return
+    signs = [c for c in people.naming if words.good(c.key) and c is not columns.named_agent]
+    signs += [column for column in columns.free if column.key == "copies"]
+    if catalog.place and not any(column.listed for column in columns.free):
+        listed = people.rows and all(catalog.find(name) for name, _ in people.rows[:5])
+        signs += people.naming if listed else []
+    if signs:
+        message = (
+            f"{quote(table.column_name(signs[0].index))} suggests that each row is a good. If so, "
+            "add --transpose. If each row is an agent, add --layout grid."
+        )
+        table.refuse(table.header_row, signs[0].index, message)
+
+
+def check_columns_are_goods(columns: Columns, people: People) -> None:
+    statements = any(not column.header.endswith("?") for column in columns.free)
+    for column in columns.free:
+        leave = f"or leave it out with {columns.ignore_hint(column)}. {IF_GOOD}"
+        if setting := columns.misspelt_setting(column):
+            columns.fault(column, f'is not a setting. Did you mean "{setting}"? Rename it, {leave}')
+        elif column.listed or column.question:
+            continue
+        elif words.speaks_of_totals(column.header):
+            columns.fault(column, f"may be a total. Delete it, {leave}")
+        elif words.trait(column.key) or (statements and column.header.endswith("?")):
+            message = 'may describe the agents. Rename it "entitlement" or "max_goods" if it is one'
+            columns.fault(column, f"{message}, {leave}")
+        elif not people.naming and column is columns.first and _holds_ids(column, columns):
+            option = f"--agent-column {quote(column.header)}"
+            columns.fault(column, f"may hold the agents' ids. If so, add {option}. {IF_GOOD}")
+
+
+def check_rows_are_agents(people: People) -> None:
+    for name, (row, _) in people.rows:
+        if len(name) < 20 and words.appraisal(name.lower()):
+            message = (
+                f"{quote(name)} may describe the goods. Leave it out with --ignore {quote(name)}. "
+                "If it is an agent, add --layout grid."
+            )
+            people.table.fault(row, people.column, message)
+
+
+def _holds_ids(column: Column, columns: Columns) -> bool:
+    keys = [key_of(cell) for cell in column.sample]
+    if column.listed or columns.table.sheet.labels is not None:
+        return False
+    if len(set(keys)) < max(len(keys), 2) or not all(k.isdecimal() and len(k) < 20 for k in keys):
+        return False
+    ids = sorted(map(int, keys))
+    others = (key_of(cell) for c in columns.free[1:50] for cell in c.sample)
+    longest = max((len(key.partition(".")[0]) for key in others), default=0)
+    return (len(ids) > 2 and ids[-1] - ids[0] == len(ids) - 1) or len(str(ids[0])) > longest + 1
+
+
+def check_ranks_declared(columns: Columns, valued: Sequence[Column]) -> None:
+    """Refuse ranks as values, which would give everyone what she wants least."""
+    if columns.options.ranks or columns.options.scale:
+        return
+    ranked = [column for column in valued if words.speaks_of_ranks(column.header)]
+    if ranked and (ranked[0].question or len(ranked) == len(valued)):
+        message = (
+            "speaks of ranks. If 1 is the best, add --ranks. If a higher number is better, "
+            "take that word out of the header."
+        )
+        columns.fault(ranked[0], message)
+
+
+def note_lookalikes(bids: Bids) -> None:
+    """Say so if the values look like ranks, or the last good like the sum of the others."""
+    sample = [bidder.values for bidder in itertools.islice(bids.agents.values(), _SAMPLED_AGENTS)]
+    if bids.options.ranks or not all(isinstance(v, float) for own in sample for v in own.values()):
+        return
+    if max(map(len, sample), default=0) < 3:
+        return
+    if all(sorted(own.values()) == list(range(1, len(own) + 1)) for own in sample):
+        bids.table.notes.append(
+            "The values look like ranks, but a higher one counts as better. "
+            "If 1 is the best, add --ranks."
+        )
+    last = next(reversed(bids.goods))
+    if all(math.isclose(sum(own.values()), 2 * own.get(last, 0)) for own in sample):
+        bids.table.notes.append(
+            f"Counted {quote(last)} as a good, though its values are the sums of the others. "
+            f"--ignore {quote(last)} leaves it out."
+        )
