@@ -18,7 +18,7 @@ _WIDEST_LONG_TABLE = 8
 
 def check_limit(count: int, most: int, what: str, place: str) -> None:
     if count > most:
-        message = f"holds {count:,} {what}, which is past the limit of {most:,}. Split the problem."
+        message = f"is past the limit of {most:,} {what}. Split the problem."
         raise InputError(Problem(place, message))
 
 

@@ -226,7 +226,7 @@ def _columns(table: Table, options: Options, catalog: Catalog) -> list[Column]:
     """Every column with a header or a filled cell."""
     samples: dict[int, list[Cell]] = {index: [] for index in filled(table.header)}
     if len(samples) > MAX_GOODS + _MOST_OTHER_COLUMNS:
-        check_limit(len(samples), MAX_GOODS, "columns of goods", table.sheet.place)
+        check_limit(len(samples), MAX_GOODS, "goods", table.sheet.place)
     width = len(table.header)
     unnamed = [index for index in range(width) if index not in samples]
     for position, (_, cells) in enumerate(table.body):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from evenhand.formats.counting import check_limit
 from evenhand.formats.names import Cell, key_of, some, text_of
 from evenhand.formats.tables import words
 from evenhand.formats.tables.bids import Bidder, Bids
@@ -11,6 +12,7 @@ from evenhand.formats.tables.columns import Column, Columns
 from evenhand.formats.tables.numbers import is_number
 from evenhand.formats.tables.table import Row, at, filled
 from evenhand.model.errors import quote
+from evenhand.model.sizes import MAX_AGENTS
 
 T = TypeVar("T")
 
@@ -23,6 +25,7 @@ class People:
     def __init__(self, columns: Columns) -> None:
         self.columns, self.table = columns, columns.table
         self.naming = columns.agent_columns()
+        self._check_count()
         columns.take(*self.naming)
         aside = [column for column in columns.free if column.is_aside]
         first = columns.first
@@ -33,6 +36,13 @@ class People:
         self._unique = [c for c in aside if c.is_email or words.identifier(c.key)]
         self.rows = self._without_ignored()
         """Each row with its label."""
+
+    def _check_count(self) -> None:
+        """Refuse too many rows before any work on them. Copies and totals are at the ends."""
+        body, kinds = self.table.body, (words.copies, words.total, words.average)
+        keys = [words.squashed(at(cells, self.column)) for _, cells in (*body[:5], *body[-5:])]
+        others = sum(kind(key) for key in keys for kind in kinds) + len(self.columns.ignored_rows)
+        check_limit(len(body) - others, MAX_AGENTS, "agents", self.table.sheet.place)
 
     def _without_ignored(self) -> list[tuple[str, Row]]:
         labels, indices = self.table.sheet.labels, [column.index for column in self.naming]
