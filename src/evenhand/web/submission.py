@@ -62,7 +62,8 @@ class Submission:
             separator = main.separator or separator
             if any(lists_goods(other) for other in visible(sheets) if other is not main):
                 options["goods"] = options["goods"] or file
-        return load(self._typed(separator), **options)
+        encoding = encoding if "goods" in self.files else None
+        return load(self._typed(separator), encoding=encoding, **options)
 
     def _typed(self, separator: str) -> Upload:
         rows = parse_json(self.files["table"].content, TABLE_NAME)

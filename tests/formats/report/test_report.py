@@ -53,6 +53,17 @@ def test_every_class_of_instance_has_a_report(seed):
     assert not re.search(r"\b(None|nan|inf)\b", page.partition("<body>")[2])
 
 
+def test_the_figures_at_the_top():
+    page = report({name: {"x": 9, "y": 1, "z": 0} for name in "ABC"})
+    assert dict(re.findall(r">([\w ]+)</dt><dd>(\d+)", page)) == {
+        "Participants": "3",
+        "Get something": "2",
+        "Get a first choice": "1",
+        "Items given out": "2",
+        "Items left over": "1",
+    }
+
+
 def test_a_stop_is_said_at_the_top():
     page = report(ROOT / "examples" / "estate.csv", time_limit=0)
     assert page.index("Stopped at the time limit") < page.index("<figure")

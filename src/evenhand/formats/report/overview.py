@@ -56,11 +56,22 @@ def report_body(instance: Instance, result: Result) -> str:
         supply=int(instance.copies.sum()),
         spare=sum(result.unallocated.values()),
         served=sum(outcome.value > 0 for outcome in result.agents.values()),
+        favoured=_with_first_choice(instance, result),
         listing=named_listing,
         tone=tone,
         batch_size=BATCH,
         shown_holders=SHOWN_HOLDERS,
     )
+
+
+def _with_first_choice(instance: Instance, result: Result) -> int:
+    """How many hold a good that they value most. This tells something where shares are 0."""
+    runs, index = instance.runs, instance.good_index
+    bundles = [{index[g]: n for g, n in result.bundles[name].items()} for name in instance.agents]
+    best = np.zeros(len(instance.agents))
+    np.maximum.at(best, runs.agent, runs.worth)
+    first = (runs.worth == best[runs.agent]) & (instance.held(bundles)[runs.cell] > 0)
+    return len(np.unique(runs.agent[first]))
 
 
 def _packed(explainer: Explainer, names: Sequence[str]) -> str:

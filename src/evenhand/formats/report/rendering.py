@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 PACKAGE = "evenhand.formats.report"
+_LONG_NAME = re.compile(f"{NAME_START}(?=[^{NAME_END}]{{13}})")
+"""Shorter ones, such as "101-02", stay on one line."""
 
 
 @cache
@@ -37,7 +40,8 @@ def _environment(package: str) -> "Environment":
 def render(template: str, package: str = PACKAGE, /, **values: Any) -> str:
     """Fill a template of `package`. Marked names become elements, so keep them out of tags."""
     text = _environment(package).get_template(template).render(values)
-    return text.replace(NAME_START, "<bdi>").replace(NAME_END, "</bdi>")
+    text = _LONG_NAME.sub('<bdi class="wraps">', text).replace(NAME_START, "<bdi>")
+    return text.replace(f"{NAME_END} ×", "</bdi>&nbsp;×").replace(NAME_END, "</bdi>")
 
 
 @cache

@@ -3,7 +3,7 @@
 import { $, button, element, onEach } from "./dom.js";
 
 const PAGE = [40, 30]; // The rows and columns that are drawn at once.
-const LEAST = [4, 5];
+const LEAST = [4, 5]; // Of a grid that is yet to be typed in.
 const SETTINGS = ["entitlement", "max goods", "max copies"];
 const HINTS = { copies: "1", entitlement: "1", "max goods": "no cap", "max copies": "no cap" };
 
@@ -70,10 +70,10 @@ export class Grid {
   }
 
   // Edits go straight into `rows`.
-  show(rows) {
+  show(rows, isTyped) {
     this.#rows = rows;
     const filled = [rows.length, rows.reduce((most, row) => Math.max(most, row.length), 0)];
-    this.#size = filled.map((count, axis) => Math.max(count, LEAST[axis]));
+    this.#size = filled.map((count, axis) => Math.max(count, isTyped ? LEAST[axis] : 1));
     this.#first = [0, 0];
     this.mark([]);
   }

@@ -71,7 +71,7 @@ function drawSource() {
 }
 
 function drawInput() {
-  grid.show(state.input.rows ?? []);
+  grid.show(state.input.rows ?? [], !state.input.file);
   fill($("reading"), state.input.options);
   drawSource();
 }
