@@ -93,7 +93,7 @@ class _Check:
             _expect("worst_ratio", self.result.get("worst_ratio"), worst, "the lowest ratio is")
         self.guarantee(ratios)
         self.finish()
-        return Verification(worst)
+        return Verification(self.result.get("worst_ratio"))
 
     def header(self) -> None:
         instance, result = self.instance, self.result

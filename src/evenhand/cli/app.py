@@ -1,30 +1,16 @@
 """The `evenhand` command and its exit statuses."""
 
+import importlib
 import io
 import sys
 from typing import Annotated
 
 import typer
 
-from evenhand.cli.allocate import allocate
-from evenhand.cli.audit import audit
-from evenhand.cli.convert import convert
-from evenhand.cli.explain import explain
-from evenhand.cli.market import market
-from evenhand.cli.serve import serve
-from evenhand.cli.shares import shares
-from evenhand.cli.verify import verify
 from evenhand.model.errors import InputError, VerificationError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (allocate, verify, explain, shares, audit, market, convert, serve):
-    app.command()(command)
+COMMANDS = ("allocate", "verify", "explain", "shares", "audit", "market", "convert", "serve")
+"""Each is the function of that name, in the module of that name."""
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,7 +21,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _evenhand(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
@@ -44,12 +29,28 @@ def _evenhand(
     """Divide indivisible goods fairly, and prove it to each participant."""
 
 
+def _application(arguments: list[str]) -> typer.Typer:
+    """Imports only the command that is asked for, if one is, so that it starts quickly."""
+    application = typer.Typer(
+        callback=_evenhand,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
+        application.command()(getattr(importlib.import_module(f"evenhand.cli.{name}"), name))
+    return application
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exits with 0 when done, 1 if verification fails and 2 on bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="evenhand")
+        _application(arguments)(arguments, prog_name="evenhand")
     except VerificationError as error:
         print(f"Verification failed.\n{error}", file=sys.stderr)
         sys.exit(1)

@@ -40,6 +40,8 @@ def remarks(instance: Instance, result: Result) -> Iterator[str]:
             else "Everyone gets something"
         )
         yield f"{who} of value."
+    if result.unallocated and result.method in ("half-mms", "third-aps"):
+        yield f"{result.method} stops at its guarantee; the method auto hands out all that is of use."
     if result.optimal is not None:
         yield "The allocation is " + (
             "proven optimal." if result.optimal else "not proven optimal."

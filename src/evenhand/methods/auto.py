@@ -10,16 +10,17 @@ from evenhand.methods import exhaustive, integer
 from evenhand.methods.division import Division, Task
 from evenhand.methods.half_mms import half_division
 from evenhand.methods.improvement import pairs
-from evenhand.methods.improvement.objective import shortfalls
+from evenhand.methods.improvement.objective import Standing, shortfalls
 from evenhand.methods.improvement.relaxation import relaxed_bundles
 from evenhand.methods.improvement.search import improve
 from evenhand.methods.leftovers import use_leftovers
 from evenhand.methods.picking import pick_for_welfare
 from evenhand.methods.third_aps import third_division
-from evenhand.methods.tightening import is_small, tighten
+from evenhand.methods.tightening import EFFORT_EACH, is_small, tighten
 from evenhand.model.arrays import Floats
 from evenhand.model.bundles import Bundle
 from evenhand.shares.bounds import quick_bounds
+from evenhand.shares.exact import exact_shares
 from evenhand.shares.guarantees import HALF, best_guarantee
 
 EXHAUSTIVE_STEPS = 3_000_000
@@ -70,22 +71,46 @@ def _search(task: Task, bundles: list[Bundle], bounds: Floats) -> list[Bundle]:
 
 
 def _raise_ratios(task: Task, division: Division) -> None:
-    instance, clock, bounds = task.instance, task.clock, division.targets
-    cells = len(instance.runs.cells)
+    """Try ever dearer ways to bring everyone up to her bound, until one does."""
+    for attempt in (_search_on, _start_from_partition, _solve_integer_program):
+        short = shortfalls(task.instance.values(division.bundles), division.targets)
+        if not short.any() or task.clock.expired():
+            return
+        task.clock.progress("Raising the lowest ratios")
+        attempt(task, division)
 
-    def anyone_short() -> bool:
-        return bool(shortfalls(instance.values(division.bundles), bounds).any())
 
-    if anyone_short():
-        clock.progress("Raising the lowest ratios")
-        division.bundles = _search(task, division.bundles, bounds)
-    small = is_small(instance) and cells <= INTEGER_CELLS and integer.applies(instance)
-    if small and anyone_short() and not clock.expired():
-        search = integer.IntegerSearch(
-            instance, division.bundles, bounds, clock, INTEGER_WORK // cells
+def _search_on(task: Task, division: Division) -> None:
+    division.bundles = _search(task, division.bundles, division.targets)
+    tighten(task, division)
+
+
+def _start_from_partition(task: Task, division: Division) -> None:
+    """Where tastes are alike, the worst-off agent's maximin partition suits nearly everyone."""
+    instance, bounds = task.instance, division.targets
+    if not (is_small(instance) and instance.equal_entitlements):
+        return
+    worst = int(division.ratios(instance).argmin())
+    if mms := exact_shares(instance, [worst], task.clock, mms=True, effort=EFFORT_EACH)[worst].mms:
+        start = [instance.agent(index).best_part(own) for index, own in enumerate(mms.partition)]
+        found = _search(task, start, bounds)
+        new, old = (
+            Standing.of(instance.values(bundles), bounds, instance.fractions)
+            for bundles in (found, division.bundles)
         )
-        search.raise_ratios(stages=1)
-        division.bundles = _search(task, search.bundles, bounds)
+        if new.beats(old):
+            division.bundles = found
+
+
+def _solve_integer_program(task: Task, division: Division) -> None:
+    instance, cells = task.instance, len(task.instance.runs.cells)
+    if is_small(instance) and cells <= INTEGER_CELLS and integer.applies(instance):
+        nodes = INTEGER_WORK // cells
+        search = integer.IntegerSearch(
+            instance, division.bundles, division.targets, task.clock, nodes
+        )
+        search.raise_worst_ratio(up_to=1)
+        division.bundles = _search(task, search.bundles, division.targets)
 
 
 def _fall_back(task: Task, division: Division) -> None:

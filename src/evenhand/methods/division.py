@@ -30,8 +30,10 @@ class Division:
     removed: list[int] = field(default_factory=list)
     """The copies that "split" proofs refer to."""
     optimal: bool | None = None
-    tightened: set[int] = field(default_factory=set)
-    """The agents for whom a tighter bound has been sought."""
+    surveyed: bool = False
+    """Whether a tighter bound has been sought for everyone."""
+    settled: set[int] = field(default_factory=set)
+    """The agents whose bounds are exact, or have resisted tightening."""
 
     @property
     def targets(self) -> Floats:

@@ -12,19 +12,34 @@ import numpy as np
 from evenhand.clock import Clock
 from evenhand.methods.division import ratios
 from evenhand.methods.improvement.objective import ROUNDING_ERROR, Standing, shortfalls
+from evenhand.model.agent import Agent
 from evenhand.model.arrays import Floats
 from evenhand.model.bundles import Bundle
 from evenhand.model.instance import Instance
+from evenhand.shares.worths import whole_numbers
 from evenhand.solver import Program, Terms
 
 MOST_CELLS = 100_000
 TOLERANCE = 1e-6
 _SLACK = 1e-9
 _SCALE = 1e3
+_GLANCE = 100
 
 
 def applies(instance: Instance) -> bool:
     return not instance.has_functions and len(instance.runs.cells) <= MOST_CELLS
+
+
+def _meets(bound: float, reached: float) -> bool:
+    """Whether the solver's bound shows that `reached` is optimal, and does not contradict it."""
+    return abs(bound - reached) <= TOLERANCE * max(1, abs(reached))
+
+
+def _grain(agent: Agent, top: float) -> float:
+    """A step of which all her values are whole multiples; 0 if that is too fine to be of use."""
+    stated = {*agent.valuation.numbers(), *([agent.max_value] if agent.max_value <= top else [])}
+    grain = float(whole_numbers(stated)[0])
+    return grain if grain > 1e-5 * top else 0.0
 
 
 class IntegerSearch:
@@ -51,6 +66,8 @@ class IntegerSearch:
         tops = np.array([min(a.valuation.value(a.usable), a.max_value) or 1 for a in agents])
         self._unit = np.where(bounds > 0, bounds, np.where(self.values > 0, self.values, tops))
         self._top = tops / self._unit
+        self._grain = np.array([_grain(a, top) for a, top in zip(agents, tops, strict=True)])
+        self._grain /= self._unit
         holders: dict[int, dict[int, float]] = {}
         for agent, unit, top in zip(agents, self._unit, self._top, strict=True):
             amounts, terms = agent.formulate(program)
@@ -66,8 +83,8 @@ class IntegerSearch:
             program.add_row(row, upper=int(instance.copies[good]))
         self._owed = np.flatnonzero(bounds > 0).tolist()
 
-    def _solve(self, objective: Terms, measure: Callable[[Floats], float]) -> tuple[float, Floats]:
-        """Solve, and keep a better solution. Returns what `measure` may still gain, and values."""
+    def _solve(self, objective: Terms, nodes: int | None = None) -> tuple[float, Floats]:
+        """Solve, and keep a better solution. Returns a bound on the objective, and the values."""
         self._program.set_objective({column: _SCALE * cost for column, cost in objective.items()})
         start = {
             column: float(bundle.get(good, 0))
@@ -77,7 +94,7 @@ class IntegerSearch:
         solution = self._program.solve(
             self._clock,
             start=start,
-            mip_max_nodes=self._nodes,
+            mip_max_nodes=nodes or self._nodes,
             mip_abs_gap=_SCALE * TOLERANCE / 10,
             mip_feasibility_tolerance=1e-8,
         )
@@ -92,9 +109,9 @@ class IntegerSearch:
                 values = self.instance.values(bundles)
                 if self._is_better(values):
                     self.bundles, self.values = bundles, values
-        if solution.status != "optimal":
-            return math.inf, values
-        return solution.bound / _SCALE - measure(self.values), values
+        if solution.status == "infeasible":
+            return -math.inf, values
+        return (solution.bound / _SCALE if solution.status == "optimal" else math.inf), values
 
     def _is_better(self, values: Floats) -> bool:
         new, old = (min(self._worst(own), self._least) for own in (values, self.values))
@@ -110,39 +127,65 @@ class IntegerSearch:
 
     def _settle(self, objective: Terms, measure: Callable[[Floats], float]) -> None:
         """Maximise, then hold later stages to what was reached."""
-        gap = self._solve(objective, measure)[0]
-        self.proven &= gap <= TOLERANCE * max(1, measure(self.values))
+        self.proven &= _meets(self._solve(objective)[0], measure(self.values))
         self._program.add_row(objective, lower=measure(self.values) - _SLACK)
 
-    def raise_worst_ratio(self) -> None:
-        """Maximise the lowest ratio, even past 1."""
-        if self._owed:
-            self._least = math.inf
-            worst = self._program.add_column()
-            for agent in self._owed:
-                self._program.add_row({self._worth[agent]: 1.0, worst: -1.0}, lower=0)
-            self._settle({worst: 1.0}, self._worst)
-            self._least = self._worst(self.values)
+    def _require(self, ratio: float, *, above: bool = False) -> bool:
+        """Demand `ratio` of everyone, or her next possible value above. False if one has none."""
+        for agent in self._owed:
+            least, grain = ratio, self._grain[agent]
+            if grain:
+                steps = ratio / grain
+                least = grain * (math.floor(steps + 1e-9) + 1 if above else math.ceil(steps - 1e-9))
+            if least - _SLACK > self._top[agent]:
+                return False
+            self._program.bound_column(self._worth[agent], least - _SLACK, self._top[agent])
+        return True
 
-    def raise_ratios(self, stages: int | None = None) -> None:
-        """Raise the ratios up to 1, lowest first, as the sums of the 1, 2, ... lowest.
+    def raise_worst_ratio(self, up_to: float = math.inf) -> None:
+        """Maximise the lowest ratio, counted up to `up_to`."""
+        if not self._owed:
+            return
+
+        def reached() -> float:
+            return min(self._worst(self.values), up_to)
+
+        self._least = up_to
+        worst = self._program.add_column(upper=up_to)
+        for agent in self._owed:
+            self._program.add_row({self._worth[agent]: 1.0, worst: -1.0}, lower=0)
+        # Where values move in steps, a better allocation lifts everyone past the last ratio by a
+        # whole step. Asking for that rules out far more than the bare objective does.
+        stepped, before, done = bool(self._grain[self._owed].all()), -1.0, False
+        while not done and before < reached() and not self._clock.expired():
+            before = reached()
+            done = before >= up_to or not self._require(before, above=stepped)
+            if not done:
+                bound = self._solve({worst: 1.0}, min(_GLANCE, self._nodes) if stepped else None)[0]
+                if stepped and bound == math.inf and before == reached():
+                    bound = -math.inf if self._solve({})[0] == -math.inf else math.inf
+                done = (stepped and bound == -math.inf) or _meets(bound, reached())
+        self.proven &= done
+        self._least = reached()
+        self._require(self._least)
+
+    def raise_ratios(self) -> None:
+        """After the lowest, raise the other ratios up to 1, as the sums of the 2, 3, ... lowest.
 
         The sum of the k lowest is the most that k·level - Σ max(0, level - ratio) can be
         (Ogryczak and Śliwiński).
         """
         program = self._program
-        for count in range(1, len(self._owed[:stages]) + 1):
+        for count in range(2, len(self._owed) + 1):
             if self._clock.expired():
                 self.proven = False
                 return
             if not shortfalls(self.values, self.bounds).any():
-                for agent in self._owed:
-                    program.add_row({self._worth[agent]: 1.0}, lower=1 - _SLACK)
                 return
             level = program.add_column(upper=1)
             objective = {level: float(count)}
             for agent in self._owed:
-                below = program.add_column(upper=1 if count > 1 else 0)
+                below = program.add_column(upper=1)
                 program.add_row({self._worth[agent]: 1.0, below: 1.0, level: -1.0}, lower=0)
                 objective[below] = -1.0
 
@@ -174,19 +217,27 @@ class IntegerSearch:
         def touch(agent: int, value: float) -> None:
             if value > 1e-7 and (agent, value) not in touched:
                 touched.add((agent, value))
-                slope = {self._worth[agent]: -1 / value, served[agent]: 1 - math.log(value)}
-                program.add_row({logs[agent]: 1.0} | slope, upper=0)
+                # Where values move in steps, the chord to the next step is valid, and lower.
+                grain = self._grain[agent]
+                if grain:
+                    value = max(round(value / grain), 1) * grain
+                slope = math.log1p(grain / value) / grain if grain else 1 / value
+                line = {self._worth[agent]: -slope, served[agent]: slope * value - math.log(value)}
+                program.add_row({logs[agent]: 1.0} | line, upper=0)
 
         for agent in served:
+            if (own := self.instance.agent(agent)).limits.max_goods == 1:
+                single = self._amounts[agent].items()
+                exact = {c: -math.log(own.value({good: 1}) / unit[agent]) for good, c in single}
+                program.add_row({logs[agent]: 1.0} | exact, upper=0)
             centre = self.values[agent] / unit[agent] or 1.0
             for power in (-64, -32, -16, -8, -4, -2, -1, 0, 1, 2, 4, 8, 16, 32):
                 touch(agent, min(centre * 1.05**power, self._top[agent]))
-        gap, known = math.inf if served else 0.0, 0
-        while gap > TOLERANCE and len(touched) > known and not self._clock.expired():
+        done, known = not served, 0
+        while not done and len(touched) > known and not self._clock.expired():
             known = len(touched)
-            gap, values = self._solve(
-                objective, lambda values: Standing.of(values, self.bounds, weights).welfare
-            )
+            bound, values = self._solve(objective)
+            done = abs(bound - Standing.of(self.values, self.bounds, weights).welfare) <= TOLERANCE
             for agent in served:
                 touch(agent, values[agent] / unit[agent])
-        self.proven &= gap <= TOLERANCE
+        self.proven &= done

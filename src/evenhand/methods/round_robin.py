@@ -14,10 +14,11 @@ def round_robin(task: Task) -> Division:
     sequence = _Sequence(Picker(instance, [{} for _ in instance.agents]), instance.weights)
     task.clock.progress("Taking turns")
     while sequence.turns and not task.clock.expired():
-        for _ in range(2 * len(sequence.turns)):
+        # Skipping costs as much as a pick by everyone, so it waits for that many where it fails.
+        agents = len(sequence.turns)
+        for _ in range(1 if sequence.skip_ahead() > agents else 4 * agents):
             if sequence.turns:
                 sequence.pick()
-        sequence.skip_ahead()
     return Division(sequence.picker.bundles, quick_bounds(instance))
 
 
@@ -36,8 +37,8 @@ class _Sequence:
             self.picker.take(index, choice[0], 1)
             heapq.heappush(self.turns, (time + self.periods[index], index))
 
-    def skip_ahead(self) -> None:
-        """Make at once all the picks that come before anyone's favourite can change."""
+    def skip_ahead(self) -> int:
+        """Make at once all the picks that come before anyone's favourite can change; count them."""
         picker, periods = self.picker, self.periods
         plans, ends = [], []
         for time, index in self.turns:
@@ -59,6 +60,8 @@ class _Sequence:
             return all(count <= picker.stock[good] for good, count in wanted.items())
 
         low, high = min(plans, default=(0,))[0], min(ends, default=0)
+        if plans and in_stock(high):
+            low = high
         while low < high:
             middle = (low + high + 1) // 2
             low, high = (middle, high) if in_stock(middle) else (low, middle - 1)
@@ -68,3 +71,4 @@ class _Sequence:
                 picker.take(index, good, count)
             self.turns.append((time + count * periods[index], index))
         heapq.heapify(self.turns)
+        return sum(picks(time, index, low) for time, index, _ in plans)

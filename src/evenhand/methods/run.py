@@ -78,15 +78,15 @@ def run(
     )
 
 
-def _tidy(number: float) -> float:
+def _tidy(number: float, error: float = 2e-15) -> float:
     """0.3 for 0.30000000000000004: a short decimal within a few rounding errors, if any."""
     short = float(f"{number:.12g}")
-    return short if abs(short - number) <= 2e-15 * number and not number.is_integer() else number
+    return short if abs(short - number) <= error * number and not number.is_integer() else number
 
 
 def _reported(bound: Bound, value: float, guarantee: float | None) -> float:
     """The bound, such that a rounding error cannot put the ratio below 1 or the guarantee."""
-    reported = _tidy(bound.value)
+    reported = _tidy(bound.value, 1e-13) if bound.proof["kind"] == "split" else _tidy(bound.value)
     for level in (1.0, guarantee or 1.0):
         if reported and level * (1 - 2 * ROUNDING_ERROR) <= value / reported < level:
             reported = value / level

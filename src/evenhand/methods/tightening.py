@@ -7,7 +7,7 @@ import numpy as np
 from evenhand.methods.division import Division, Task
 from evenhand.methods.improvement.objective import ROUNDING_ERROR, shortfalls
 from evenhand.model.instance import Instance
-from evenhand.shares.bounds import Bound
+from evenhand.shares.bounds import Bound, anchor_bound
 from evenhand.shares.exact import AgentShares, exact_shares
 
 SMALL_AGENTS = 25
@@ -15,8 +15,11 @@ SMALL_CELLS = 500
 
 # Effort is a count of steps, with 1 for about a second, so that no result depends on timing.
 EFFORT_EACH = 0.5
-EFFORT_IN_ALL = 10.0
-MOST_AGENTS = 500
+EFFORT_FOR_SMALL = 3.0
+EFFORT_FOR_SHORT = 6.0
+LEAST_EFFORT = 0.02
+BATCH = 1000
+ANCHORS = 8
 
 
 def is_small(instance: Instance) -> bool:
@@ -24,19 +27,44 @@ def is_small(instance: Instance) -> bool:
 
 
 def tighten(task: Task, division: Division) -> None:
-    """Tighten every bound of a small instance, and those of agents below ratio 1 in a large one."""
-    instance, goals = task.instance, None
-    if is_small(instance):
-        wanted = np.flatnonzero(division.targets > 0)
-    else:
-        values = instance.values(division.bundles)
-        short = shortfalls(values, division.targets)
-        wanted = np.argsort(-short, kind="stable")[: np.count_nonzero(short)]
-        goals = dict(zip(wanted.tolist(), values[wanted].tolist(), strict=True))
-    agents = [agent for agent in wanted.tolist() if agent not in division.tightened][:MOST_AGENTS]
-    if agents:
-        effort = min(EFFORT_EACH, EFFORT_IN_ALL / len(agents))
-        tighten_agents(task, division, agents, effort, goals)
+    """Tighten every bound of a small instance, and those of agents below ratio 1 in any."""
+    instance = task.instance
+    if is_small(instance) and not division.surveyed:
+        division.surveyed = True
+        owed = np.flatnonzero(division.targets > 0).tolist()
+        tighten_agents(task, division, owed, _effort(EFFORT_FOR_SMALL, owed))
+    values = instance.values(division.bundles)
+    short = shortfalls(values, division.targets)
+    ranked = np.argsort(-short, kind="stable")[: np.count_nonzero(short)].tolist()
+    ranked = [agent for agent in ranked if agent not in division.settled]
+    for start in range(0, len(ranked), BATCH):
+        agents = ranked[start : start + BATCH]
+        for agent in agents:
+            if agent in instance.others and not task.clock.expired():
+                _try_anchors(instance, division, agent)
+        goals = dict(zip(agents, values[agents].tolist(), strict=True))
+        tighten_agents(task, division, agents, _effort(EFFORT_FOR_SHORT, ranked), goals)
+        # A bound that only came down to her value can be tightened again if she loses some.
+        still_short = [agent for agent in agents if division.bounds[agent].value > values[agent]]
+        division.settled.update(still_short)
+        if 2 * len(still_short) > len(agents):
+            break
+
+
+def _effort(in_all: float, agents: list[int]) -> float:
+    return max(LEAST_EFFORT, min(EFFORT_EACH, in_all / max(len(agents), 1)))
+
+
+def _try_anchors(instance: Instance, division: Division, index: int) -> None:
+    """Anchor at parts of her own bundle, which helps where prices are too hard to check."""
+    agent, held = instance.agent(index), list(division.bundles[index].items())
+    for size in range(len(held) if agent.is_submodular else 0, 0, -1 - len(held) // ANCHORS):
+        anchor = dict(held[:size])
+        value = anchor_bound(agent, instance.copies, anchor)
+        if value < division.bounds[index].value:
+            division.bounds[index] = Bound(
+                value, {"kind": "anchor", "bundle": instance.named(anchor)}
+            )
 
 
 def tighten_agents(
@@ -47,17 +75,17 @@ def tighten_agents(
     goals: Mapping[int, float] | None = None,
 ) -> bool:
     """Search for the shares of `agents`. Says whether all their bounds are now exact."""
-    mms = task.share == "mms"
-    found = exact_shares(task.instance, agents, task.clock, mms=mms, effort=effort, goals=goals)
-    division.tightened.update(agents)
-    exact = True
+    instance, mms = task.instance, task.share == "mms"
+    found = exact_shares(instance, agents, task.clock, mms=mms, effort=effort, goals=goals)
+    exact = []
     for agent, shares in found.items():
-        bound = _bound(task.instance, shares)
+        bound = _bound(instance, shares)
         if bound and bound.value <= division.bounds[agent].value * (1 + ROUNDING_ERROR):
             division.bounds[agent] = bound
-        lower = (shares.mms or shares.aps).lower
-        exact &= division.bounds[agent].value <= lower * (1 + ROUNDING_ERROR)
-    return exact
+        if division.bounds[agent].value <= (shares.mms or shares.aps).lower * (1 + ROUNDING_ERROR):
+            exact.append(agent)
+    division.settled.update(exact)
+    return len(exact) == len(agents)
 
 
 def _bound(instance: Instance, shares: AgentShares) -> Bound | None:

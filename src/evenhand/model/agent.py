@@ -1,5 +1,6 @@
 """One agent: her valuation under her limits."""
 
+import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand.model.arrays import Floats, Ints
-from evenhand.model.bundles import Bundle, Counts, changed, count_parts, parts
+from evenhand.model.bundles import Bundle, Counts, changed, count_parts
 from evenhand.model.limits import Limits
 from evenhand.model.valuations.base import Valuation
 from evenhand.model.valuations.separable import Separable
@@ -64,7 +65,7 @@ class Agent:
         if self.greedy_is_best:
             return self._greedy_part(part)
         if not self.valuation.linear or count_parts(part) <= ENUMERATED_PARTS:
-            return max(filter(self.limits.allows, parts(part)), key=self.valuation.value)
+            return self._searched_part(part)
         program = Program()
         amounts, terms = self.formulate(program, part)
         top = max(terms.values())
@@ -73,6 +74,17 @@ class Agent:
         if found is None:
             raise ArithmeticError("HiGHS found no bundle, though the empty one is allowed")
         return {good: n for good, column in amounts.items() if (n := round(found[column]))}
+
+    def _searched_part(self, bundle: Bundle) -> Bundle:
+        """Drop copies from whichever limit is broken, most valuable remainder first."""
+        waiting, seen = [(0.0, sorted(bundle.items()))], set()
+        while crowded := self.limits.crowded(part := dict(heapq.heappop(waiting)[1])):
+            for good in crowded:
+                less = changed(part, good, -1)
+                if (key := tuple(less.items())) not in seen:
+                    seen.add(key)
+                    heapq.heappush(waiting, (-self.valuation.value(less), list(key)))
+        return part
 
     def _greedy_part(self, bundle: Bundle) -> Bundle:
         runs = [run for run in self.valuation.envelope() if run[0] in bundle]

@@ -96,6 +96,13 @@ class Limits:
             and all(n <= self.groups.all[g].max for g, n in self.groups.loads(bundle).items())
         )
 
+    def crowded(self, bundle: Counts) -> list[int]:
+        """The goods of `bundle` in one group or cap that it overfills; none if there is none."""
+        for index, load in self.groups.loads(bundle).items():
+            if load > (group := self.groups.all[index]).max:
+                return [good for good in bundle if good in group.goods]
+        return list(bundle) if sum(bundle.values()) > self.max_goods else []
+
     def breaches(self, bundle: Counts, goods: Sequence[str]) -> Iterator[str]:
         """Each limit that `bundle` breaks, in words. `goods` are the names of the goods."""
         if (size := sum(bundle.values())) > self.max_goods:

@@ -136,8 +136,9 @@ class _Walker:
     """Walks along edges that are sorted by tail, then by falling surplus."""
 
     def __init__(self, edges: Edges, surplus: Floats, turns: Ints, nodes: int) -> None:
-        starts: list[int] = offsets(edges.tail, nodes).tolist()
-        self._next, self._end = starts[:-1], starts[1:]
+        self._starts: list[int] = offsets(edges.tail, nodes).tolist()
+        self._ways: dict[int, list[int]] = {}
+        """Per node visited, the edges out of it that may be left, best last."""
         self._tail, self._head, self._owner, self._gain, self._surplus = (
             column.tolist() for column in (edges.tail, edges.head, edges.owner, edges.gain, surplus)
         )
@@ -146,9 +147,12 @@ class _Walker:
 
     def _best_edge(self, node: int, busy: dict[int, int], depth: dict[int, int]) -> int | None:
         """The best edge whose owner is not on the path, or not on the cycle that it closes."""
-        for edge in range(self._next[node], self._end[node]):
+        if (ways := self._ways.get(node)) is None:
+            ways = self._ways[node] = list(range(self._starts[node], self._starts[node + 1]))[::-1]
+        for position in range(len(ways) - 1, -1, -1):
+            edge = ways[position]
             if not self.turns[self._owner[edge]] or edge in self._dropped:
-                self._next[node] += edge == self._next[node]
+                del ways[position]
             elif busy.get(self._owner[edge], -1) < depth.get(self._head[edge], 0):
                 return edge
         return None

@@ -23,7 +23,12 @@ REACH = 8
 def trade_in_pairs(
     instance: Instance, bundles: list[Bundle], bounds: Floats, clock: Clock, seed: int
 ) -> list[Bundle]:
-    """An allocation at least as good, after each pair of agents has had one try."""
+    """An allocation at least as good, after each pair of agents has had one try.
+
+    While anyone is below her bound, trades that change nobody's value are made too: they
+    rearrange the goods, so that the trade which she needs may become possible.
+    """
+    restless = shortfalls(instance.values(bundles), bounds).any()
     bundles, chance = list(bundles), random.Random(seed)
     for pair in itertools.combinations(range(len(bundles)), 2):
         one, other = (bundles[index] for index in pair)
@@ -41,12 +46,14 @@ def trade_in_pairs(
             [instance.agent(i).table(goods, r) for i, r in zip(pair, rows, strict=True)]
         )
         own = list(pair)
-        best = _best(values, bounds[own], instance.fractions[own])
+        best = chance.choice(_best(values, bounds[own], instance.fractions[own]))
+        now = np.flatnonzero(~moves.any(axis=1))[0]
         before, after = (
             Standing.of(values[:, split], bounds[own], instance.fractions[own])
-            for split in (np.flatnonzero(~moves.any(axis=1))[0], best)
+            for split in (now, best)
         )
-        if after.beats(before, 1e-9 * instance.fractions[own].min()):
+        level = restless and (values[:, now] == values[:, best]).all()
+        if level or after.beats(before, 1e-9 * instance.fractions[own].min()):
             for index, row in zip(pair, rows, strict=True):
                 bundles[index] = {g: n for g, n in zip(goods, row[best].tolist(), strict=True) if n}
     return bundles
@@ -67,12 +74,13 @@ def _moves(movable: Ints, splits: int, chance: random.Random) -> Ints:
     return moves
 
 
-def _best(values: Floats, bounds: Floats, weights: Floats) -> int:
-    """The column of `values` that is best by the objective."""
+def _best(values: Floats, bounds: Floats, weights: Floats) -> list[int]:
+    """The columns of `values` that are best by the objective."""
     short = shortfalls(values, bounds[:, None])
     welfare = weights @ np.log(np.where(values > 0, values, 1))
     keys = (values < 0).sum(axis=0), short.max(axis=0), short.min(axis=0), (values == 0).sum(axis=0)
     columns = np.arange(len(welfare))
-    for key in keys:
+    for key in (*keys, -welfare):
         columns = columns[key[columns] == key[columns].min()]
-    return int(columns[welfare[columns].argmax()])
+    best: list[int] = columns.tolist()
+    return best

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evenhand.clock import Clock
-from evenhand.model.arrays import Floats, Ints, totals
+from evenhand.model.arrays import Floats, Ints, sums_before, totals
 from evenhand.model.bundles import Bundle, gather
 from evenhand.model.instance import Instance
 from evenhand.model.runs import Runs, pair_keys
@@ -21,6 +21,8 @@ STEPS = 25
 EPOCHS = 24
 BALANCE = 0.5
 """How much faster prices move than amounts."""
+_GOLDEN = (5**0.5 - 1) / 2
+"""Multiples of this spread the agents' first marks evenly."""
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,9 @@ class Relaxation:
         """What one more unit of value is worth to society, for each agent."""
 
     def solve(self, clock: Clock) -> None:
+        """Even with no time, two epochs run: they save more in rounding than they cost."""
         for epoch in range(EPOCHS):
-            if self.bound() - self.welfare() < GAP or clock.expired():
+            if self.bound() - self.welfare() < GAP or (epoch >= 2 and clock.expired()):
                 break
             clock.progress("Pricing the goods", epoch / EPOCHS)
             self._advance()
@@ -170,17 +173,23 @@ class Relaxation:
         self.amounts[kept], self.rate = amounts, rate
 
     def rounded(self) -> list[Bundle]:
-        """Round down, then round up where limits and stock allow, largest fraction first."""
-        instance, cells = self.instance, self.runs.cells
-        amounts = totals(self.runs.cell, self._feasible(self.amounts), len(cells))
+        """Round down, then round up where limits and stock allow.
+
+        First come the pieces that evenly spaced marks along each agent's fractions fall on, best
+        goods first, which keeps her close to her fractional value. Larger fractions go earlier.
+        """
+        instance, runs = self.instance, self.runs
+        amounts = self._feasible(self.amounts)
         whole = np.floor(amounts).astype(np.int64)
-        bundles = gather(len(instance.agents), cells.agent, cells.good, whole)
+        bundles = gather(len(instance.agents), runs.agent, runs.good, whole)
         stock = instance.left_over(bundles).tolist()
         limits = [instance.limits(agent) for agent in range(len(bundles))]
-        order = np.argsort(whole - amounts, kind="stable")[: np.count_nonzero(amounts > whole)]
-        for agent, good in zip(
-            cells.agent[order].tolist(), cells.good[order].tolist(), strict=True
-        ):
+        pieces = runs.by_worth[(amounts > whole)[runs.by_worth]]
+        owner, size = runs.agent[pieces], (amounts - whole)[pieces]
+        start = sums_before(owner, size) + owner * _GOLDEN % 1
+        marked = np.floor(start + size) > np.floor(start)
+        order = pieces[np.argsort(-size - marked, kind="stable")]
+        for agent, good in zip(runs.agent[order].tolist(), runs.good[order].tolist(), strict=True):
             bundle = bundles[agent]
             if stock[good] and limits[agent].room(bundle, good):
                 bundle[good] = bundle.get(good, 0) + 1
