@@ -32,7 +32,7 @@ PEERS = (
     "utilitarian_matching",
     "almost_egalitarian_with_donation",
 )
-PEER_SECONDS = 60
+PEER_SECONDS = 90
 REPEATED_SECONDS = 3
 """Anything quicker than this runs three times, and the run with the median time counts."""
 

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN = .venv/bin
+PEER = .venv-fairpyx
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/.has-package
+	$(BIN)/evenhand allocate examples/food-bank.json
+
+# The adapter is tested against fairpyx once `make .venv-fairpyx/.ready` has set that up.
+test: .venv/.has-test
+	$(if $(wildcard $(PEER)/.ready),EVENHAND_FAIRPYX_PYTHON=$(CURDIR)/$(PEER)/bin/python) \
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: .venv/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.has-benchmarks $(PEER)/.ready
+	$(BIN)/python benchmarks/run.py --peer $(PEER)/bin/python $(OPTIONS)
+
+.venv/.has-package: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q --disable-pip-version-check -e .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+.venv/.has-%: .venv/.has-package
+	$(BIN)/pip install -q --disable-pip-version-check -e ".[$*]"
+	touch $@
+
+# fairpyx needs NumPy below 2, so it has an environment of its own.
+$(PEER)/.ready: pyproject.toml
+	$(PYTHON) -m venv $(PEER)
+	$(PEER)/bin/pip install -q --disable-pip-version-check -e . fairpyx==0.1 "numpy<2"
+	touch $@
