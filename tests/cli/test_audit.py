@@ -1,22 +1,22 @@
 import json
 
 VALUES = {"values": {"clock": 5, "desk": 4, "[b]rug": 4}}
-DATA = {"goods": dict.fromkeys(VALUES["values"], 1), "agents": {"Ann": VALUES, "Bo": VALUES}}
+DATA = {"goods": dict.fromkeys(VALUES["values"], 1), "agents": {"Heir A": VALUES, "Heir B": VALUES}}
 
 
 def test_failed_properties_are_shown_with_their_witnesses(command, saved):
-    done = command("audit", saved(DATA), saved({"Bo": list(DATA["goods"])}, "given.json"))
+    done = command("audit", saved(DATA), saved({"Heir B": list(DATA["goods"])}, "given.json"))
     assert done.status == 0
-    assert '"Ann" has 0, but her share is 5.' in done.out
+    assert '"Heir A" has 0, but her share is 5.' in done.out
     assert "[b]rug" in done.out
-    assert 'does not mention "Ann"' in done.err
+    assert 'does not mention "Heir A"' in done.err
 
 
 def test_json_holds_every_property(command, saved):
-    given = saved({"Ann": ["clock", "desk"], "Bo": ["desk"]}, "given.json")
+    given = saved({"Heir A": ["clock", "desk"], "Heir B": ["desk"]}, "given.json")
     found = json.loads(command("audit", saved(DATA), given, "--json", "--share", "mms").out)
     assert found["feasible"]["witness"]["oversold"] == [{"good": "desk", "given": 2, "copies": 1}]
-    assert found["full_share"]["agents"] == ["Bo"]
+    assert found["full_share"]["agents"] == ["Heir B"]
     assert (found["ef1"]["holds"], found["efx"]["holds"]) == (True, False)
     assert (found["worst_ratio"], found["welfare"]["nash"]) == (0.8, 6)
 
@@ -29,7 +29,7 @@ def test_the_table_of_allocate_can_be_audited(command, saved, tmp_path):
 
 
 def test_a_loose_bound_gives_only_an_at_least(command, saved):
-    given = saved({"Ann": ["clock"], "Bo": ["desk", "[b]rug"]}, "given.json")
+    given = saved({"Heir A": ["clock"], "Heir B": ["desk", "[b]rug"]}, "given.json")
     late = command("audit", saved(DATA), given, "--time-limit", 0)
     assert "at least 76.9%" in late.out
     assert "time limit" in late.err

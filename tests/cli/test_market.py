@@ -5,8 +5,8 @@ import pytest
 DATA = {
     "goods": {"rice": 4, "[red]oil": 1},
     "agents": {
-        "Ann": {"values": {"rice": [5, 1], "[red]oil": 3}},
-        "Bo": {"values": {"rice": 2}, "entitlement": 3},
+        "Heir A": {"values": {"rice": [5, 1], "[red]oil": 3}},
+        "Heir B": {"values": {"rice": 2}, "entitlement": 3},
     },
 }
 
@@ -21,7 +21,7 @@ def test_json_and_the_file_hold_the_same_equilibrium(command, saved, tmp_path):
 
 
 def test_the_table_shows_names_as_text_and_stays_short(command, saved):
-    crowd = {**DATA, "agents": {f"agent {i}": DATA["agents"]["Ann"] for i in range(60)}}
+    crowd = {**DATA, "agents": {f"agent {i}": DATA["agents"]["Heir A"] for i in range(60)}}
     out = command("market", saved(crowd)).out
     assert "[red]oil" in out
     assert "35 more agents" in out
@@ -38,4 +38,4 @@ def test_the_time_limit_is_reported_plainly(command, saved):
 def test_a_binding_cap_is_bad_input(command, saved):
     refused = command("market", saved({**DATA, "max_goods": 2}))
     assert (refused.status, refused.out) == (2, "")
-    assert 'agent "Ann": max_goods is 2' in refused.err
+    assert 'agent "Heir A": max_goods is 2' in refused.err

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from evenhand import allocate, load
-from evenhand.formats.result_tables import as_text, from_text, result_csv, result_xlsx
+from evenhand.formats.result_tables import result_csv, result_xlsx
 from evenhand.formats.sheets import read_rows
 from evenhand.formats.source import Upload
+from evenhand.formats.tabular import as_text, from_text
 
 NAMES = ["=1+1", "+cmd", "-2", "@SUM(A1)", "'=x", "<r>x</r>", "https://example.org", "Zoë, Jr."]
 INSTANCE = load({**{name: {name: 2} for name in NAMES}, "Idle": {}}, copies=3, max_goods=2)

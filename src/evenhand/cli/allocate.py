@@ -1,5 +1,6 @@
 """`evenhand allocate`."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -7,9 +8,9 @@ import typer
 
 from evenhand.api.allocate import allocate_within
 from evenhand.api.options import start_clock
-from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
+from evenhand.cli.output import AsJson, Output, OutputPaths, Share, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
-from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
+from evenhand.cli.terminal import SHOWN_OF_MANY, say, table, warn, working, worst_off
 from evenhand.clock import DEFAULT_TIME_LIMIT
 from evenhand.formats.report import report_html
 from evenhand.formats.result_tables import result_csv, result_xlsx
@@ -20,7 +21,6 @@ from evenhand.model.result import Result
 from evenhand.model.wording import listing, number, percent, plural, verdict
 
 WRITERS = {".csv": result_csv, ".xlsx": result_xlsx, ".html": report_html}
-SHOWN_OF_MANY = 10
 SHOWN_GOODS = 12
 
 
@@ -28,9 +28,7 @@ SHOWN_GOODS = 12
 def allocate(
     source: Source,
     method: Annotated[str, typer.Option(metavar="NAME", help=", ".join(METHODS) + ".")] = "auto",
-    share: Annotated[
-        str, typer.Option(metavar="aps|mms", help="What ratios are measured against.")
-    ] = "aps",
+    share: Share = "aps",
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the lottery that breaks ties.")] = 0,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     give_all: Annotated[
@@ -45,6 +43,7 @@ def allocate(
     """
     output = Output(paths, as_json, source.paths, (".json", *WRITERS))
     instance = source.read()
+    instance = replace(instance, notes=output.without_folders(instance.notes))
     with working() as reporter:
         clock = start_clock(time_limit, reporter)
         result = allocate_within(
@@ -59,10 +58,7 @@ def allocate(
 def _show(instance: Instance, result: Result) -> None:
     say(verdict(result.worst_ratio))
     say()
-    shown = list(result.agents.items())
-    if len(shown) > SHOWN_ROWS:
-        shown.sort(key=lambda item: (item[1].ratio is None, item[1].ratio, item[1].value))
-        del shown[SHOWN_OF_MANY:]
+    shown = worst_off(result.agents)
     rows = [
         (
             name,

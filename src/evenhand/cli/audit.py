@@ -1,5 +1,6 @@
 """`evenhand audit`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -7,10 +8,12 @@ import typer
 from evenhand.api.audit import audit_within
 from evenhand.api.options import start_clock
 from evenhand.checks.audit.report import ANSWERS, Audit, Standing
-from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
+from evenhand.cli.output import ENDINGS, AsJson, Output, OutputPaths, Share, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
-from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
+from evenhand.cli.terminal import SHOWN_OF_MANY, say, table, warn, working, worst_off
 from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.formats.summary import SHARE_NAMES
+from evenhand.formats.tabular import BY_AGENT, Answer, Column, NamedTable
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.wording import listing, number, percent, plural
 
@@ -25,8 +28,17 @@ TITLES = {
     "pareto_optimal": "Pareto optimal",
 }
 STOPS = {"time-limit": "Stopped at the time limit", "interrupted": "Interrupted"}
-SHOWN_OF_MANY = 10
 SHOWN_GOODS = 4
+PROPERTIES = Column("property", width=18), Column("holds"), Column("why", width=100)
+STANDINGS = (
+    Column("agent", width=28),
+    Column("value", "Worth"),
+    Column("share_lower", "Share at least"),
+    Column("share_upper", "Share at most"),
+    Column("ratio", "Ratio at least", show=percent),
+    Column("fails", "Shown to fail", 30),
+    Column("bundle", "Holds", 80),
+)
 
 AllocationFile = Annotated[
     str,
@@ -41,15 +53,16 @@ AllocationFile = Annotated[
 def audit(
     source: Source,
     allocation: AllocationFile,
-    share: Annotated[
-        str, typer.Option(metavar="aps|mms", help="What ratios are measured against.")
-    ] = "aps",
+    share: Share = "aps",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
     paths: OutputPaths = None,
 ) -> None:
-    """Judge an allocation made by any means."""
-    output = Output(paths, as_json, [*source.paths, allocation])
+    """Judge an allocation made by any means.
+
+    -o writes .json (with the witnesses), .csv, .xlsx or .html, and may be repeated.
+    """
+    output = Output(paths, as_json, [*source.paths, allocation], ENDINGS)
     if allocation == "-" and "-" in source.paths:
         raise InputError(Problem("ALLOCATION", "standard input is already taken. Name a file."))
     instance = source.read()
@@ -57,22 +70,54 @@ def audit(
         report = audit_within(start_clock(time_limit, reporter), instance, allocation, share)
     for note in report.notes:
         warn(note)
+    notes = [*instance.notes, *report.notes]
     if report.stopped in STOPS:
-        warn(f"{STOPS[report.stopped]}; whatever was still open is undecided.")
-    output.deliver(report.to_dict, lambda: _show(report))
+        notes.append(f"{STOPS[report.stopped]}; whatever was still open is undecided.")
+        warn(notes[-1])
+    writers = output.writers(lambda: _answer(report), notes)
+    output.deliver(report.to_dict, lambda: _show(report), writers)
 
 
-def _show(report: Audit) -> None:
-    rows = [
+def _properties(report: Audit) -> list[tuple[str, str, str]]:
+    return [
         (TITLES[name], ANSWERS[finding.holds], finding.reason)
         for name, finding in report.properties.items()
     ]
-    table(("Property", "Holds", "Why"), rows, numeric=())
+
+
+def _answer(report: Audit) -> Answer:
+    fails: dict[str, list[str]] = {name: [] for name in report.agents}
+    for key, finding in report.properties.items():
+        for name in finding.agents if key != "pareto_optimal" else ():  # Those would gain.
+            fails[name].append(TITLES[key])
+    rows = (
+        (
+            name,
+            own.value,
+            own.share_lower,
+            own.share_upper,
+            own.ratio,
+            ", ".join(fails[name]),
+            listing(own.bundle),
+        )
+        for name, own in report.agents.items()
+    )
+    answers = [finding.holds for finding in report.properties.values()]
+    verdict = f"The allocation has {answers.count(True)} of {len(answers)} properties"
+    if None in answers:
+        verdict += f", with {answers.count(None)} undecided"
+    sentences = [f"{verdict}.", f"Share means the {SHARE_NAMES[report.share]}."]
+    tables = [
+        NamedTable("Properties", PROPERTIES, _properties(report)),
+        NamedTable(BY_AGENT, STANDINGS, rows),
+    ]
+    return Answer("Audit of an allocation", [*sentences, *_remarks(report, None)], tables)
+
+
+def _show(report: Audit) -> None:
+    table(("Property", "Holds", "Why"), _properties(report), numeric=())
     say()
-    shown = list(report.agents.items())
-    if len(shown) > SHOWN_ROWS:
-        shown.sort(key=lambda item: (item[1].ratio is None, item[1].ratio, item[1].value))
-        del shown[SHOWN_OF_MANY:]
+    shown = worst_off(report.agents)
     agents = [
         (name, listing(own.bundle, SHOWN_GOODS), number(own.value), *_share(own))
         for name, own in shown
@@ -80,21 +125,25 @@ def _show(report: Audit) -> None:
     table(("Agent", "Holds", "Worth", report.share.upper(), "Ratio"), agents, numeric=(2, 3, 4))
     say()
     if len(shown) < len(report.agents):
-        say(
-            f"The {len(shown)} lowest ratios of {len(report.agents):,} agents. For all, add --json."
-        )
+        everyone = plural(len(report.agents), "agent")
+        say(f"These {len(shown)} fare worst of {everyone}. For all, add -o audit.csv.")
+    for sentence in _remarks(report, SHOWN_OF_MANY):
+        say(sentence)
+
+
+def _remarks(report: Audit, most_goods: int | None) -> Iterator[str]:
     total = report.welfare
-    say(
+    yield (
         f"Welfare: utilitarian {number(total.utilitarian)}, "
         f"egalitarian {number(total.egalitarian)}, Nash {number(total.nash)}."
     )
     if 0 < total.agents_at_zero < len(report.agents):
         at_zero = plural(total.agents_at_zero, "agent has", "agents have")
-        say(f"{at_zero} nothing of value. For the rest, Nash is {number(total.nash_of_others)}.")
+        yield f"{at_zero} nothing of value. For the rest, Nash is {number(total.nash_of_others)}."
     if report.unallocated:
-        say(f"Left over: {listing(report.unallocated, SHOWN_OF_MANY)}.")
+        yield f"Left over: {listing(report.unallocated, most_goods)}."
     if report.weighted:
-        say("Proportionality, envy and Nash welfare are weighted by the entitlements.")
+        yield "Proportionality, envy and Nash welfare are weighted by the entitlements."
 
 
 def _share(own: Standing) -> tuple[str, str]:

@@ -1,16 +1,27 @@
 """`evenhand market`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from evenhand.api.market import Market, Purchase, market_within, summary
 from evenhand.api.options import start_clock
-from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
+from evenhand.cli.output import ENDINGS, AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.formats.tabular import BY_AGENT, Answer, Cell, Column, NamedTable
 from evenhand.model.wording import number, plural
 
 SHOWN_GOODS = 8
+PRICES = Column("good", width=28), Column("price", "Price per copy")
+PURCHASES = (
+    Column("agent", width=28),
+    Column("good", width=28),
+    Column("amount"),
+    Column("price", "Price per copy"),
+    Column("value", "Value of her bundle"),
+    Column("budget"),
+    Column("spent", "Spent in all"),
+)
 
 
 @reads_instance
@@ -20,14 +31,33 @@ def market(
     as_json: AsJson = False,
     paths: OutputPaths = None,
 ) -> None:
-    """Find equilibrium prices and fractional bundles."""
-    output = Output(paths, as_json, source.paths)
+    """Find equilibrium prices and fractional bundles.
+
+    -o writes .json, .csv, .xlsx or .html, and may be repeated.
+    """
+    output = Output(paths, as_json, source.paths, ENDINGS)
     instance = source.read()
     with working() as reporter:
         found = market_within(start_clock(time_limit, reporter), instance)
     if as_json and found.prices is None:
         warn(summary(found))
-    output.deliver(found.to_dict, lambda: _show(found))
+    writers = output.writers(lambda: _answer(found), instance.notes)
+    output.deliver(found.to_dict, lambda: _show(found), writers)
+
+
+def _answer(found: Market) -> Answer:
+    prices = found.prices or {}
+
+    def purchases() -> Iterator[list[Cell]]:
+        for name, own in (found.agents or {}).items():
+            for good, amount in own.amounts.items() or [("", 0)]:
+                yield [name, good, amount, prices.get(good), own.value, own.budget, own.spent]
+
+    tables = [
+        NamedTable("By good", PRICES, prices.items()),
+        NamedTable(BY_AGENT, PURCHASES, purchases()),
+    ]
+    return Answer("Market equilibrium", [summary(found)], tables)
 
 
 def _show(found: Market) -> None:
@@ -48,7 +78,7 @@ def _table(headers: Sequence[str], rows: Sequence[Sequence[str]], numeric: Seque
     say()
     table(headers, rows[:SHOWN_ROWS], numeric)
     if (more := len(rows) - SHOWN_ROWS) > 0:
-        say(f"... and {plural(more, 'more ' + headers[0].lower())}; --json lists all.")
+        say(f"... and {plural(more, 'more ' + headers[0].lower())}. For all, add -o market.xlsx.")
 
 
 def _amounts(purchase: Purchase) -> str:

@@ -2,7 +2,9 @@
 
 import os
 import sys
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +12,8 @@ import typer
 
 from evenhand.cli.terminal import warn
 from evenhand.formats.json_text import to_json
+from evenhand.formats.report.prose import series
+from evenhand.formats.tabular import ANSWER_WRITERS, Answer
 from evenhand.model.errors import InputError, Problem, quote
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print nothing but JSON.")]
@@ -22,6 +26,9 @@ OutputPaths = Annotated[
 TimeLimit = Annotated[
     float, typer.Option(metavar="S", help="After S seconds, return the best proven answer.")
 ]
+Share = Annotated[str, typer.Option(metavar="aps|mms", help="What ratios are measured against.")]
+
+ENDINGS = (".json", *ANSWER_WRITERS)
 
 
 class Output:
@@ -32,14 +39,34 @@ class Output:
         paths: Sequence[Path] | None,
         as_json: bool,
         inputs: Sequence[str],
-        endings: Collection[str] = (".json",),
+        endings: Sequence[str] = (".json",),
     ) -> None:
         self._paths = paths or ()
         self._as_json = as_json
+        self._inputs = inputs
         for path in self._paths:
             if path.suffix.lower() not in endings:
-                raise _refusal(path, f"End the name with {' or '.join(endings)}.")
+                raise _refusal(path, f"End the name with {series(endings, 'or')}.")
             check_target(path, inputs)
+
+    def without_folders(self, notes: Iterable[str]) -> tuple[str, ...]:
+        """The notes with each input called by its name alone, for files that get passed on."""
+        shown = tuple(notes)
+        for path in sorted(self._inputs, key=len, reverse=True):
+            shown = tuple(note.replace(path, os.path.basename(path)) for note in shown)
+        return shown
+
+    def writers(
+        self, answer: Callable[[], Answer], notes: Iterable[str]
+    ) -> dict[str, Callable[[], bytes]]:
+        """For `deliver`: the `answer` in each format, with the `notes` on reading the input."""
+        shown = self.without_folders(notes)
+
+        def write(ending: str) -> bytes:
+            own = answer()
+            return ANSWER_WRITERS[ending](replace(own, sentences=[*own.sentences, *shown]))
+
+        return {ending: partial(write, ending) for ending in ANSWER_WRITERS}
 
     def deliver(
         self,

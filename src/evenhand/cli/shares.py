@@ -1,19 +1,26 @@
 """`evenhand shares`."""
 
-import csv
-import io
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
 from evenhand.api.options import start_clock
 from evenhand.api.shares import Shares, count_jobs, run_shares, summary
-from evenhand.cli.output import AsJson, Output, OutputPaths, TimeLimit
+from evenhand.cli.output import ENDINGS, AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
-from evenhand.formats.result_tables import as_text
+from evenhand.formats.tabular import BY_AGENT, Answer, Cell, Column, NamedTable
 from evenhand.model.wording import plural
+
+COLUMNS = (
+    Column("agent", width=28),
+    Column("mms_lower", "Maximin share, at least"),
+    Column("mms_upper", "At most"),
+    Column("aps_lower", "Any-price share, at least"),
+    Column("aps_upper", "At most"),
+)
 
 Jobs = Annotated[int, typer.Option(metavar="N", help="Work on N agents at once.")]
 
@@ -26,25 +33,36 @@ def shares(
     as_json: AsJson = False,
     paths: OutputPaths = None,
 ) -> None:
-    """Find each agent's maximin and any-price share, with witnesses."""
-    output = Output(paths, as_json, source.paths, (".json", ".csv"))
+    """Find each agent's maximin and any-price share, with witnesses.
+
+    -o writes .json (with the witnesses), .csv, .xlsx or .html, and may be repeated.
+    """
+    output = Output(paths, as_json, source.paths, ENDINGS)
     jobs = count_jobs(jobs)
+    instance = source.read()
     with working() as reporter:
-        clock = start_clock(time_limit, reporter)
-        found = run_shares(source.read(), clock, jobs)
+        found = run_shares(instance, start_clock(time_limit, reporter), jobs)
     if as_json and not all(own.exact for own in found.values()):
         warn(summary(found))
-    output.deliver(found.to_dict, lambda: _show(found), {".csv": lambda: _csv(found)})
+    writers = output.writers(lambda: _answer(found), instance.notes)
+    output.deliver(found.to_dict, lambda: _show(found), writers)
 
 
-def _csv(found: Shares) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["agent", "mms_lower", "mms_upper", "aps_lower", "aps_upper"])
+def _answer(found: Shares) -> Answer:
+    rows: list[list[Cell]] = []
     for name, own in found.items():
         mms = (own.mms.lower, own.mms.upper) if own.mms else (None, None)
-        writer.writerow([as_text(name), *mms, own.aps.lower, own.aps.upper])
-    return text.getvalue().encode("utf-8-sig")
+        rows.append([name, *mms, own.aps.lower, own.aps.upper])
+    ends = "Each share lies between its two ends, and is exact where they are equal."
+    sentences = [summary(found), ends, *_remarks(found)]
+    return Answer("Fair shares", sentences, [NamedTable(BY_AGENT, COLUMNS, rows)])
+
+
+def _remarks(found: Shares) -> Iterator[str]:
+    if any(own.mms is None for own in found.values()):
+        yield "The maximin share is defined only for equal entitlements."
+    if found.stopped == "time-limit" and not all(own.exact for own in found.values()):
+        yield "To narrow the intervals, raise --time-limit or --jobs."
 
 
 def _show(found: Shares) -> None:
@@ -59,10 +77,8 @@ def _show(found: Shares) -> None:
         rows = [(name, repr(found[name].mms), repr(found[name].aps)) for name in names]
         table(("Agent", "Maximin share", "Any-price share"), rows, [1, 2])
     if more := len(found) - len(names):
-        say(f"... and {plural(more, 'more agent')}.")
+        say(f"... and {plural(more, 'more agent')}. For all, add -o shares.csv.")
     say()
-    if found[names[0]].mms is None:
-        say("The maximin share is defined only for equal entitlements.")
-    if found.stopped == "time-limit" and not all(own.exact for own in found.values()):
-        say("To narrow the intervals, raise --time-limit or --jobs.")
+    for sentence in _remarks(found):
+        say(sentence)
     say("--json lists every agent, with the witnesses of her shares.")

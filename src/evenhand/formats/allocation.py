@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from evenhand.formats.fields import MOST_PROBLEMS, Fields
-from evenhand.formats.result_tables import from_text
 from evenhand.formats.sheets import read_rows
 from evenhand.formats.source import Upload, fetch, read_json
+from evenhand.formats.tabular import from_text
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, quote, suggest
 from evenhand.model.instance import Instance

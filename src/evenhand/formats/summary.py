@@ -10,6 +10,15 @@ from evenhand.shares.guarantees import HALF, why_not_third
 SHARE_NAMES = {"aps": "any-price share", "mms": "maximin share"}
 
 
+def holders_of(instance: Instance, result: Result) -> list[dict[str, int]]:
+    """For each good, how many copies each of its holders has."""
+    holders: list[dict[str, int]] = [{} for _ in instance.goods]
+    for name, bundle in result.bundles.items():
+        for good, count in bundle.items():
+            holders[instance.good_index[good]][name] = count
+    return holders
+
+
 def stop_notice(result: Result) -> str | None:
     if result.stopped == "done":
         return None
@@ -41,7 +50,9 @@ def remarks(instance: Instance, result: Result) -> Iterator[str]:
         )
         yield f"{who} of value."
     if result.unallocated and result.method in ("half-mms", "third-aps"):
-        yield f"{result.method} stops at its guarantee; the method auto hands out all that is of use."
+        yield (
+            f"{result.method} stops at its guarantee; the method auto hands out all that is of use."
+        )
     if result.optimal is not None:
         yield "The allocation is " + (
             "proven optimal." if result.optimal else "not proven optimal."

@@ -1,9 +1,11 @@
 """The numbers that a participant reads, checked by enumeration."""
 
 import dataclasses
+import json
 import math
 import random
 import re
+from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -11,7 +13,9 @@ import pytest
 import evenhand
 from evenhand.formats.report.explanation import Explainer
 from evenhand.formats.report.prose import SHOWN_ROWS, Table, unmarked
+from evenhand.formats.report.reasons import WORDINGS
 from evenhand.formats.report.stored import verified_result
+from evenhand.methods.run import METHODS
 from evenhand.shares.bounds import anchor_bound, split_bounds, too_few
 
 import reference
@@ -141,6 +145,33 @@ def test_slices_add_up_to_their_bounds(seed):
         text = words(with_proof(instance, result, name, 0.0, {"kind": "too-few"}).sections[WHY])
         valued = sum(n for g, n in data["goods"].items() if reference.value(data, name, {g: 1}))
         assert f"come to {valued} item" in text if valued else "Nothing that you could" in text
+
+
+def test_every_kind_of_proof_has_a_wording():
+    schema = json.loads((files("evenhand") / "schemas" / "result.schema.json").read_bytes())
+    assert set(re.findall(r'"kind": {"const": "(.*?)"', json.dumps(schema))) == set(WORDINGS)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("share", ["aps", "mms"])
+def test_the_results_of_every_method_are_explained(method, share):
+    checked = 0
+    for seed in range(12):
+        data = random_instance(seed, weighted=False)
+        instance = evenhand.load(data)
+        try:
+            result = evenhand.allocate(instance, method=method, share=share)
+        except evenhand.InputError:
+            continue  # The instance is outside the method's class.
+        explainer = Explainer(instance, verified_result(instance, result.to_dict()))
+        for name, outcome in result.agents.items():
+            explanation, checked = explainer.explain(name), checked + 1
+            value, why = reference.value(data, name, outcome.bundle), explanation.sections[WHY]
+            assert ("nothing of value" in explanation.headline) == (value == 0)
+            assert ("no goods" in words(explanation.sections[GETS])) == (not outcome.bundle)
+            assert ("worth less than" in words(why)) == (outcome.value < outcome.share_bound)
+            assert ("piles" in words(why)) == (share == "mms")
+    assert checked
 
 
 def test_a_maximin_share_is_explained_by_piles():

@@ -15,7 +15,7 @@ from evenhand.formats.report.prose import (
     series,
 )
 from evenhand.formats.report.reasons import Reasons
-from evenhand.formats.summary import SHARE_NAMES
+from evenhand.formats.summary import SHARE_NAMES, holders_of
 from evenhand.model.bundles import Bundle, changed
 from evenhand.model.instance import Instance
 from evenhand.model.result import Outcome, Result
@@ -23,15 +23,6 @@ from evenhand.model.wording import number, percent, plural
 
 SHOWN_WISHES = 5
 NAMED_HOLDERS = 3
-
-
-def holders_of(instance: Instance, result: Result) -> list[dict[str, int]]:
-    """For each good, how many copies each of its holders has."""
-    holders: list[dict[str, int]] = [{} for _ in instance.goods]
-    for name, bundle in result.bundles.items():
-        for good, count in bundle.items():
-            holders[instance.good_index[good]][name] = count
-    return holders
 
 
 def share_meaning(share: str) -> str:
@@ -115,7 +106,8 @@ class Explainer:
             promise = self._result.guarantee
             yield (
                 "What you get is worth less than that figure. Your true share may be lower than "
-                "the figure, and goods that cannot be cut do not always allow a full share for all."
+                "the figure. Not every way of dividing aims at a full share for all, and goods "
+                "that cannot be cut do not always allow one."
                 + (f" Everyone was promised at least {percent(promise)}." if promise else "")
             )
         for assumption in self._result.assumes:
@@ -140,7 +132,7 @@ class Explainer:
         spare = self._result.unallocated.get(self._instance.goods[good], 0)
         taken = supply - own - spare
         if own == supply:
-            return "It is yours." if supply == 1 else f"All {supply:,} are yours."
+            return f"{_portion(own, supply)} {'is' if own == 1 else 'are'} yours."
         parts = []
         if own:
             parts.append(f"You have {own:,} of the {supply:,}")
@@ -160,7 +152,7 @@ class Explainer:
 
 
 def _portion(count: int, supply: int) -> str:
-    return "It" if supply == 1 else f"All {count:,}" if count == supply else f"{count:,}"
+    return f"{count:,}" if count < supply else {1: "It", 2: "Both"}.get(count, f"All {count:,}")
 
 
 def _obstacle(person: Participant, bundle: Bundle, good: int, spare: bool) -> str:

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from evenhand.formats.report.chart import MOST_BARS, chart, tone
-from evenhand.formats.report.explanation import Explainer, holders_of, share_meaning
+from evenhand.formats.report.explanation import Explainer, share_meaning
 from evenhand.formats.report.prose import named_listing
 from evenhand.formats.report.rendering import render
-from evenhand.formats.summary import remarks, stop_notice
+from evenhand.formats.summary import holders_of, remarks, stop_notice
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.model.wording import verdict

@@ -1,7 +1,5 @@
 """A page for each participant, which names nobody else and holds nobody else's values."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections import Counter
@@ -10,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from evenhand.formats.report.explanation import Explainer
 from evenhand.formats.report.prose import Explanation
 from evenhand.formats.report.rendering import document, render
-from evenhand.formats.result_tables import as_text
+from evenhand.formats.tabular import Column, NamedTable, csv_file
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 
@@ -26,13 +24,11 @@ def own_page(explanation: Explanation) -> bytes:
 
 def all_pages(instance: Instance, result: Result) -> Iterator[tuple[str, bytes]]:
     """Each file's name and content: the pages, then a table that says whose each is."""
-    explainer, index = Explainer(instance, result), io.StringIO()
-    table = csv.writer(index)
-    table.writerow(["agent", "file"])
-    for name, file in zip(instance.agents, file_names(instance.agents), strict=True):
-        table.writerow([as_text(name), file])
+    explainer = Explainer(instance, result)
+    files = list(zip(instance.agents, file_names(instance.agents), strict=True))
+    for name, file in files:
         yield file, own_page(explainer.explain(name))
-    yield INDEX, index.getvalue().encode("utf-8-sig")
+    yield INDEX, csv_file(NamedTable("Pages", [Column("agent"), Column("file")], files))
 
 
 def file_names(names: Sequence[str]) -> list[str]:

@@ -32,7 +32,7 @@ class Participant:
 
     @property
     def worth_header(self) -> str:
-        return "Worth to you" if self.separable else "Worth to you alone"
+        return "Worth to you" if self.separable else "Worth by itself"
 
     def worth(self, good: int) -> str:
         """What the copies of a good are worth to her, such as "7, then 5, then 0"."""

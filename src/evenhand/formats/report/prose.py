@@ -68,9 +68,9 @@ def named_listing(counts: Mapping[str, int], most: int | None = None) -> str:
     return ", ".join(shown) or "nothing"
 
 
-def series(phrases: Sequence[str]) -> str:
+def series(phrases: Sequence[str], word: str = "and") -> str:
     """The phrases as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+    return f" {word} ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
 
 
 def fraction(part: Fraction) -> str:

@@ -38,13 +38,7 @@ class Reasons:
                 "However you made the piles, you could afford the cheapest one. So your share is "
                 "no higher than what that money can buy at the prices that suit you least."
             )
-        yield from {
-            "too-few": self._too_few,
-            "split": self._split,
-            "anchor": self._anchor,
-            "prices": self._prices,
-            "mms": self._search,
-        }[kind](person, outcome)
+        yield from WORDINGS[kind](self, person, outcome)
 
     def _too_few(self, person: Participant, outcome: Outcome) -> Iterator[Block]:
         count, part = int(self._valued[person.index]), person.agent.entitlement
@@ -175,6 +169,16 @@ class Reasons:
         yield from _counted(person, pieces, extra, "One adds")
         added = f"{number(base)} + {number(extra)} = " * bool(anchor)
         yield f"So your share is at most {added}{number(outcome.share_bound)}."
+
+
+WORDINGS = {
+    "too-few": Reasons._too_few,
+    "split": Reasons._split,
+    "anchor": Reasons._anchor,
+    "prices": Reasons._prices,
+    "mms": Reasons._search,
+}
+"""By the kind of proof. A test holds these to the kinds that the result's schema allows."""
 
 
 def _counted(person: Participant, pieces: list[Piece], level: float, worth: str) -> Iterator[Block]:
