@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from evenhand import InputError, load
+from evenhand import InputError, allocate, load
 from evenhand.api.audit import audit, audit_within
 from evenhand.checks.audit import dominance, envy, fair_shares, pareto, trades
 from evenhand.clock import Clock
@@ -261,3 +261,18 @@ def test_mms_needs_equal_entitlements():
     agents = {"A": {"values": {"x": 1}, "entitlement": Fraction(2)}, "B": {"values": {"x": 1}}}
     with pytest.raises(InputError, match="equal entitlements"):
         audit({"goods": {"x": 1}, "agents": agents}, {}, share="mms")
+
+
+def test_the_search_for_an_improvement_ends_by_a_count(monkeypatch):
+    chance = random.Random(0)
+    common = {f"item {j}": chance.randint(100, 999) for j in range(30)}
+    values = {
+        f"heir {i}": {g: w + chance.randint(0, 9) for g, w in common.items()} for i in range(6)
+    }
+    given = allocate(values)
+    monkeypatch.setattr(pareto, "by_trades", lambda *_: None)
+    monkeypatch.setattr(dominance, "_most_steps", lambda _: 0)
+    report = audit(values, given, time_limit=None)
+    finding = report.properties["pareto_optimal"]
+    assert (report.stopped, finding.holds) == ("done", None)
+    assert "limited size" in finding.reason

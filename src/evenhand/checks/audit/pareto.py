@@ -53,6 +53,8 @@ def by_program(held: Holdings, clock: Clock) -> Finding:
         reason = (
             "Other allocations come so close that the solver cannot tell them from better ones."
         )
+        if status == "stopped" and not bundles:
+            reason = "No cycle of swaps improves it, nor did a search of limited size."
         if not program.complete:
             reason = TOO_MANY_PARTS
         if not program.rough:
