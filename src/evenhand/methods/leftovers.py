@@ -5,10 +5,13 @@ import heapq
 import numpy as np
 
 from evenhand.clock import Clock
+from evenhand.methods.improvement.objective import ROUNDING_ERROR
 from evenhand.methods.picking import pick_for_welfare
+from evenhand.model.agent import Agent
 from evenhand.model.arrays import Ints, counts
 from evenhand.model.bundles import Bundle, changed
 from evenhand.model.instance import Instance
+from evenhand.model.limits import Basket
 from evenhand.model.runs import pair_keys
 
 
@@ -17,30 +20,58 @@ def use_leftovers(instance: Instance, bundles: list[Bundle]) -> list[Bundle]:
     bundles, cells = list(bundles), instance.runs.cells
     wasteful = np.flatnonzero(~instance.separable | (instance.max_value < np.inf)).tolist()
     settled: list[Bundle | None] = [None] * len(bundles)
-    while settled != bundles:
+    while True:
         for index in wasteful:
             if bundles[index] != settled[index]:
                 bundles[index] = instance.agent(index).trimmed(bundles[index])
         settled = list(bundles)
         tempting = _tempting(instance, bundles)
         if not len(tempting):
-            break
+            return bundles
+        before = instance.values(bundles)
         takers = np.unique(cells.agent[tempting]).tolist()
         bundles = pick_for_welfare(instance, bundles, takers, Clock())
         # What is still tempting fits only in place of something that she holds.
         stock = instance.left_over(bundles).tolist()
-        for cell in tempting.tolist():
-            index, good = int(cells.agent[cell]), int(cells.good[cell])
-            agent, old = instance.agent(index), bundles[index]
-            if stock[good] and not agent.limits.room(old, good):
-                new = agent.best_part(
-                    changed(old, good, stock[good] if agent.greedy_is_best else 1)
-                )
-                if agent.value(new) > agent.value(old):
-                    bundles[index] = new
-                    for own in old.keys() | new.keys():
-                        stock[own] += old.get(own, 0) - new.get(own, 0)
-    return bundles
+        wishes: dict[int, list[int]] = {}
+        for cell in _tempting(instance, bundles).tolist():
+            wishes.setdefault(int(cells.agent[cell]), []).append(int(cells.good[cell]))
+        for index, goods in wishes.items():
+            old, spare = bundles[index], {good: stock[good] for good in goods if stock[good]}
+            bundles[index] = new = _swapped(instance.agent(index), old, spare)
+            for own in old.keys() | new.keys():
+                stock[own] += old.get(own, 0) - new.get(own, 0)
+        # A copy too slight to show in a sum would be trimmed and taken again for ever.
+        if (instance.values(bundles) <= before * (1 + ROUNDING_ERROR)).all():
+            return bundles
+
+
+def _swapped(agent: Agent, bundle: Bundle, spare: Bundle) -> Bundle:
+    """`bundle`, with `spare` copies in place of others where that gains."""
+    if agent.greedy_is_best:
+        best = agent.best_part(bundle | {g: bundle.get(g, 0) + n for g, n in spare.items()})
+        return best if agent.value(best) > agent.value(bundle) else bundle
+    for good, count in spare.items():
+        if not agent.limits.room(bundle, good):
+            bundle = _swapped_for(agent, bundle, good, count)
+    return bundle
+
+
+def _swapped_for(agent: Agent, bundle: Bundle, good: int, spare: int) -> Bundle:
+    first = agent.best_part(changed(bundle, good, 1))
+    best, trial, times = bundle, first, 1
+    # A swap that gains is repeated in doubling lots, so the number of copies hardly matters.
+    while agent.value(trial) > agent.value(best):
+        best, times = trial, 2 * times
+        moved = {
+            own: bundle.get(own, 0) + times * (first.get(own, 0) - bundle.get(own, 0))
+            for own in bundle | first
+        }
+        trial = {own: count for own, count in moved.items() if count > 0}
+        if trial.get(good, 0) > bundle.get(good, 0) + spare or not agent.limits.allows(trial):
+            break
+        trial = agent.best_part(trial)
+    return best
 
 
 def _tempting(instance: Instance, bundles: list[Bundle]) -> Ints:
@@ -72,7 +103,9 @@ def _tempting(instance: Instance, bundles: list[Bundle]) -> Ints:
 
 def give_all(instance: Instance, bundles: list[Bundle]) -> list[Bundle]:
     """Also place the copies that add nothing, evenly, until no limit leaves room for another."""
-    bundles = [dict(bundle) for bundle in use_leftovers(instance, bundles)]
+    useful = use_leftovers(instance, bundles)
+    baskets = [Basket(instance.limits(index), own) for index, own in enumerate(useful)]
+    bundles = [basket.bundle for basket in baskets]
     stock = instance.left_over(bundles).tolist()
     # Whoever has the most room goes first, and so do the goods that the fewest may take.
     rooms = (
@@ -85,11 +118,11 @@ def give_all(instance: Instance, bundles: list[Bundle]) -> list[Bundle]:
         while stock[good] and queue:
             lot = max(1, stock[good] // len(queue))
             minus_room, index = heapq.heappop(queue)
-            lot = min(lot, instance.limits(index).room(bundles[index], good))
+            lot = min(lot, baskets[index].room(good))
             if not lot:
                 passed.append((minus_room, index))
                 continue
-            bundles[index][good] = bundles[index].get(good, 0) + lot
+            baskets[index].add(good, lot)
             stock[good] -= lot
             if minus_room + lot:
                 heapq.heappush(queue, (minus_room + lot, index))

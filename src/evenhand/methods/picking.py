@@ -8,6 +8,7 @@ import numpy as np
 from evenhand.clock import Clock
 from evenhand.model.bundles import Bundle
 from evenhand.model.instance import Instance
+from evenhand.model.limits import Basket
 
 
 class Picker:
@@ -15,23 +16,26 @@ class Picker:
 
     def __init__(self, instance: Instance, bundles: list[Bundle]) -> None:
         self.instance = instance
-        self.bundles = [dict(bundle) for bundle in bundles]
+        self.bundles = list(bundles)
         self.values: list[float] = instance.values(bundles).tolist()
         self.stock: list[int] = instance.left_over(bundles).tolist()
         self._wishes: dict[int, list[tuple[float, int]]] = {}
+        self._baskets: dict[int, Basket] = {}
 
     def favourite(self, index: int) -> tuple[int, float] | None:
         """The good that adds most for her, and how much; None if nothing adds anything."""
-        agent, bundle = self.instance.agent(index), self.bundles[index]
+        agent = self.instance.agent(index)
         if index not in self._wishes:
+            self._baskets[index] = Basket(agent.limits, self.bundles[index])
+            self.bundles[index] = self._baskets[index].bundle
             firsts = {good: -worth for good, worth, _ in reversed(self.instance.runs.of(index))}
             self._wishes[index] = sorted((gain, good) for good, gain in firsts.items())
         wishes, headroom = self._wishes[index], agent.max_value - self.values[index]
         # Gains only fall, so one is recomputed only when it reaches the top.
         while wishes and headroom > 0:
             stale, good = heapq.heappop(wishes)
-            if self.stock[good] and agent.limits.room(bundle, good):
-                gain = float(agent.valuation.gains(bundle, [good])[0])
+            if self.stock[good] and self._baskets[index].room(good):
+                gain = float(agent.valuation.gains(self.bundles[index], [good])[0])
                 if gain > 0:
                     heapq.heappush(wishes, (-gain, good))
                     if -gain <= stale:
@@ -39,13 +43,15 @@ class Picker:
         return None
 
     def room(self, index: int, good: int) -> int:
-        """How many copies of `good` she can take."""
-        return min(self.stock[good], self.instance.limits(index).room(self.bundles[index], good))
+        """How many copies of her favourite `good` she can take and use."""
+        agent, bundle = self.instance.agent(index), self.bundles[index]
+        unused = agent.usable[good] - bundle.get(good, 0)
+        return min(self.stock[good], unused, self._baskets[index].room(good))
 
     def take(self, index: int, good: int, copies: int) -> None:
         agent, bundle = self.instance.agent(index), self.bundles[index]
         self.values[index] += float(agent.valuation.gains(bundle, [good], copies)[0])
-        bundle[good] = bundle.get(good, 0) + copies
+        self._baskets[index].add(good, copies)
         self.stock[good] -= copies
 
 

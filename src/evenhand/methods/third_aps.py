@@ -6,14 +6,18 @@ import math
 import numpy as np
 
 from evenhand.methods.division import Division, Task, ratios
+from evenhand.methods.improvement.objective import ROUNDING_ERROR
 from evenhand.model.arrays import Floats
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
+from evenhand.model.limits import Basket
+from evenhand.model.sizes import NO_LIMIT
 from evenhand.shares.bounds import Bound, anchor_bound, quick_bounds, values_of
 from evenhand.shares.guarantees import THIRD, why_not_third
 
 HIGHEST_BID = 2 / 3
+FIRST_FINENESS = 8
 
 
 def third_aps(task: Task) -> Division:
@@ -25,27 +29,40 @@ def third_aps(task: Task) -> Division:
 
 
 def third_division(instance: Instance, bounds: list[Bound]) -> Division:
-    """Run passes, starting from proven bounds. Whoever falls short gets a lower proven bound."""
-    bounds, lowered = list(bounds), True
-    while lowered:
+    """Run passes, starting from proven bounds. Whoever falls short gets a lower proven bound.
+
+    The theorem is about single copies. Agents with functions take lots instead, which are made
+    finer only if someone falls short and no bound can be lowered.
+    """
+    bounds, fineness = list(bounds), FIRST_FINENESS
+    while True:
         guesses = values_of(bounds)
-        bundles, lowered = greedy_pass(instance, guesses), False
-        for index in np.flatnonzero(ratios(instance.values(bundles), guesses) < THIRD).tolist():
+        bundles, lowered = greedy_pass(instance, guesses, fineness=fineness), False
+        reached = ratios(instance.values(bundles), guesses)
+        for index in np.flatnonzero(reached < THIRD).tolist():
             value = anchor_bound(instance.agent(index), instance.copies, bundles[index])
             if value < guesses[index]:  # A theorem, unless a function is not submodular.
                 proof = {"kind": "anchor", "bundle": instance.named(bundles[index])}
                 bounds[index], lowered = Bound(value, proof), True
-    return Division(bundles, bounds, THIRD)
+        if not lowered:
+            held = (count for index in instance.others for count in bundles[index].values())
+            if reached.min() >= THIRD * (1 - ROUNDING_ERROR) or max(held, default=0) <= fineness:
+                return Division(bundles, bounds, THIRD)
+            fineness *= 8
 
 
-def greedy_pass(instance: Instance, guesses: Floats, threshold: float = THIRD) -> list[Bundle]:
+def greedy_pass(
+    instance: Instance, guesses: Floats, threshold: float = THIRD, fineness: int = NO_LIMIT
+) -> list[Bundle]:
     """Give each copy to the highest bidder, and retire an agent at `threshold` of her guess.
 
     Bids only fall, so one is recomputed only when it reaches the top. A winner takes at once all
-    the copies for which her bid would stay the same.
+    the copies for which her bid would stay the same. A function does not tell how many those are,
+    so its agent takes one more for every `fineness` that she holds.
     """
     runs, weights, targets = instance.runs, instance.fractions.tolist(), guesses.tolist()
-    bundles: list[Bundle] = [{} for _ in instance.agents]
+    baskets = [Basket(instance.limits(index), {}) for index in range(len(targets))]
+    bundles = [basket.bundle for basket in baskets]
     values, stock = [0.0] * len(bundles), instance.copies.tolist()
     active = set(np.flatnonzero(guesses > 0).tolist())
 
@@ -61,18 +78,24 @@ def greedy_pass(instance: Instance, guesses: Floats, threshold: float = THIRD) -
         if index not in active or not stock[good]:
             continue
         agent, bundle = instance.agent(index), bundles[index]
-        room, headroom = agent.limits.room(bundle, good), agent.max_value - values[index]
+        room, headroom = baskets[index].room(good), agent.max_value - values[index]
         gain = min(float(agent.valuation.gains(bundle, [good])[0]), headroom) if room else 0.0
         if gain <= 0:
             continue
         fresh = entry(index, good, gain)
         if fresh <= stale:
             needed = math.ceil((threshold * targets[index] - values[index]) / gain - 1e-6)
-            most = min(room, stock[good], agent.valuation.steady(bundle, good), headroom / gain)
+            lot = agent.valuation.steady(bundle, good)
+            if not agent.valuation.linear:
+                lot += bundle.get(good, 0) // fineness
+            most = min(room, stock[good], lot, headroom / gain)
             taken = max(1, int(min(needed, most)))
-            bundle[good] = bundle.get(good, 0) + taken
+            baskets[index].add(good, taken)
             stock[good] -= taken
-            values[index] = min(agent.valuation.value(bundle), agent.max_value)
+            values[index] += gain * taken
+            # A running total will do until rounding errors could decide whether she retires.
+            if index in instance.others or values[index] / targets[index] >= threshold - 1e-9:
+                values[index] = min(agent.valuation.value(bundle), agent.max_value)
             if values[index] / targets[index] >= threshold:
                 active.remove(index)
         heapq.heappush(heap, fresh)

@@ -9,7 +9,7 @@ import numpy as np
 
 from evenhand.model.arrays import Floats, Ints
 from evenhand.model.bundles import Bundle, Counts, changed, count_parts
-from evenhand.model.limits import Limits
+from evenhand.model.limits import Basket, Limits
 from evenhand.model.valuations.base import Valuation
 from evenhand.model.valuations.separable import Separable
 from evenhand.solver import Program
@@ -88,26 +88,37 @@ class Agent:
 
     def _greedy_part(self, bundle: Bundle) -> Bundle:
         runs = [run for run in self.valuation.envelope() if run[0] in bundle]
-        chosen: Bundle = {}
+        basket = Basket(self.limits, {})
         for good, _, count in sorted(runs, key=lambda run: -run[1]):
-            taken = min(count, bundle[good] - chosen.get(good, 0), self.limits.room(chosen, good))
-            if taken:
-                chosen[good] = chosen.get(good, 0) + taken
-        return chosen
+            if taken := min(count, bundle[good] - basket.bundle.get(good, 0), basket.room(good)):
+                basket.add(good, taken)
+        return basket.bundle
+
+    def gains(self, bundle: Counts, goods: Sequence[int]) -> Floats:
+        """What one more copy of each of `goods` adds to `value(bundle)`. She must be submodular.
+
+        Subtracting two values instead would lose a small gain beside a large bundle.
+        """
+        part, limits = self.best_part(bundle), self.limits
+        gains = self.valuation.gains(part, goods)
+        gains *= [part.get(good, 0) < self.usable.get(good, 0) for good in goods]
+        if isinstance(valuation := self.valuation, Separable):
+            # Under a full cap or group, a copy takes the place of the cheapest one there.
+            last = {good: valuation.worth(good, 1, count - 1) for good, count in part.items()}
+            capped = sum(part.values()) >= limits.max_goods
+            cost = min(last.values(), default=0.0) if capped else 0.0
+            full = {
+                index: min(last[good] for good in last.keys() & limits.groups.all[index].goods)
+                for index, load in limits.groups.loads(part).items()
+                if load >= limits.groups.all[index].max
+            }
+            around = (limits.groups.by_good.get(good, ()) for good in goods)
+            gains -= [max([cost, *(full.get(index, 0.0) for index in own)]) for own in around]
+        return np.clip(gains, 0, self.max_value - self.value(part))
 
     def trimmed(self, bundle: Counts) -> Bundle:
         """`bundle`, which is within her limits, without the copies that add nothing to it."""
-        kept, value = dict(bundle), self.value(bundle)
-        for good in bundle:
-            low, high = 0, kept[good]
-            while low < high:
-                spare = 1 if low == 0 else (low + high + 1) // 2
-                if self.value(changed(kept, good, -spare)) >= value:
-                    low = spare
-                else:
-                    high = spare - 1
-            kept = changed(kept, good, -low)
-        return kept
+        return self.valuation.trimmed(bundle, self.value(bundle))
 
     def formulate(
         self, program: Program, within: Counts | None = None

@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.model.arrays import Ints, members, offsets
-from evenhand.model.bundles import Counts
+from evenhand.model.bundles import Bundle, Counts
 from evenhand.model.errors import quote
-from evenhand.model.sizes import NO_LIMIT
 
 
 @dataclass(frozen=True)
@@ -76,17 +75,7 @@ class Limits:
 
     def room(self, bundle: Counts, good: int) -> int:
         """How many more copies of `good` fit into `bundle`, supply aside."""
-        if good in self.forbidden:
-            return 0
-        room = self.max_copies - bundle.get(good, 0)
-        if self.max_goods < NO_LIMIT:
-            room = min(room, self.max_goods - sum(bundle.values()))
-        if room > 0 and good in self.groups.by_good:
-            loads = self.groups.loads(bundle)
-            room = min(
-                room, *(self.groups.all[g].max - loads[g] for g in self.groups.by_good[good])
-            )
-        return max(room, 0)
+        return Basket(self, bundle).room(good)
 
     def allows(self, bundle: Counts) -> bool:
         return (
@@ -116,3 +105,30 @@ class Limits:
         for index, load in self.groups.loads(bundle).items():
             if load > (group := self.groups.all[index]).max:
                 yield f"holds {load} from the group {quote(group.name)}, whose max is {group.max}"
+
+
+class Basket:
+    """A bundle that is being filled. It keeps count, so that asking for room is quick."""
+
+    __slots__ = ("_limits", "_loads", "_size", "bundle")
+
+    def __init__(self, limits: Limits, bundle: Counts) -> None:
+        self.bundle: Bundle = dict(bundle)
+        self._limits, self._size = limits, sum(bundle.values())
+        self._loads: dict[int, int] = limits.groups.loads(bundle) if limits.groups.all else {}
+
+    def room(self, good: int) -> int:
+        """How many more copies of `good` fit, supply aside."""
+        limits = self._limits
+        if good in limits.forbidden:
+            return 0
+        room = min(limits.max_copies - self.bundle.get(good, 0), limits.max_goods - self._size)
+        for index in limits.groups.by_good.get(good, ()):
+            room = min(room, limits.groups.all[index].max - self._loads.get(index, 0))
+        return max(room, 0)
+
+    def add(self, good: int, count: int) -> None:
+        self.bundle[good] = self.bundle.get(good, 0) + count
+        self._size += count
+        for index in self._limits.groups.by_good.get(good, ()):
+            self._loads[index] = self._loads.get(index, 0) + count

@@ -19,7 +19,7 @@ from evenhand.model.arrays import (
     sums_before,
     totals,
 )
-from evenhand.model.bundles import Counts, changed
+from evenhand.model.bundles import Counts
 from evenhand.model.instance import Instance
 from evenhand.model.runs import pair_keys
 
@@ -115,11 +115,8 @@ def anchor_bound(agent: Agent, copies: Ints, anchor: Counts) -> float:
     """
     base = agent.value(anchor)
     outside = {good: int(copies[good]) - anchor.get(good, 0) for good in agent.usable}
-    gains = sorted(
-        (max(agent.value(changed(anchor, good, 1)) - base, 0.0), count)
-        for good, count in outside.items()
-        if count
-    )
+    outside = {good: count for good, count in outside.items() if count}
+    gains = sorted(zip(agent.gains(anchor, list(outside)).tolist(), outside.values(), strict=True))
     share, mass, rest = np.inf, sum(outside.values()), 0.0
     for gain, count in [(0.0, 0), *gains]:
         mass -= count

@@ -13,6 +13,7 @@ from evenhand.clock import Clock
 from evenhand.model.arrays import Floats, Ints, sums_before, totals
 from evenhand.model.bundles import Bundle, gather
 from evenhand.model.instance import Instance
+from evenhand.model.limits import Basket
 from evenhand.model.runs import Runs, pair_keys
 
 GAP = 3e-4
@@ -183,18 +184,17 @@ class Relaxation:
         whole = np.floor(amounts).astype(np.int64)
         bundles = gather(len(instance.agents), runs.agent, runs.good, whole)
         stock = instance.left_over(bundles).tolist()
-        limits = [instance.limits(agent) for agent in range(len(bundles))]
+        baskets = [Basket(instance.limits(agent), own) for agent, own in enumerate(bundles)]
         pieces = runs.by_worth[(amounts > whole)[runs.by_worth]]
         owner, size = runs.agent[pieces], (amounts - whole)[pieces]
         start = sums_before(owner, size) + owner * _GOLDEN % 1
         marked = np.floor(start + size) > np.floor(start)
         order = pieces[np.argsort(-size - marked, kind="stable")]
         for agent, good in zip(runs.agent[order].tolist(), runs.good[order].tolist(), strict=True):
-            bundle = bundles[agent]
-            if stock[good] and limits[agent].room(bundle, good):
-                bundle[good] = bundle.get(good, 0) + 1
+            if stock[good] and baskets[agent].room(good):
+                baskets[agent].add(good, 1)
                 stock[good] -= 1
-        return bundles
+        return [basket.bundle for basket in baskets]
 
 
 def relaxed_bundles(instance: Instance, clock: Clock) -> list[Bundle]:

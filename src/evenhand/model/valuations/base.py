@@ -1,13 +1,13 @@
 """What every class of valuation provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from evenhand.model.arrays import Floats, Ints
-from evenhand.model.bundles import Counts, changed
+from evenhand.model.bundles import Bundle, Counts, changed
 from evenhand.solver import Program
 
 Run = tuple[int, float, int]
@@ -52,6 +52,18 @@ class Valuation(ABC):
         """A number of further copies of `good` that are sure to add as much as the first."""
         return 1
 
+    def trimmed(self, bundle: Counts, least: float) -> Bundle:
+        """`bundle` with as few copies of each good in turn as keep it worth `least`."""
+        kept = dict(bundle)
+
+        def can_spare(good: int, copies: int) -> bool:
+            return self.value(changed(kept, good, -copies)) >= least
+
+        for good, count in bundle.items():
+            if spare := most_spare(good, count, can_spare):
+                kept = changed(kept, good, -spare)
+        return kept
+
     def formulate(self, program: Program, amounts: Mapping[int, int]) -> dict[int, float]:
         """Add columns and rows such that the value is the largest sum of the returned terms.
 
@@ -62,6 +74,15 @@ class Valuation(ABC):
     def numbers(self) -> Iterable[float]:
         """The stated values. Every bundle's value is a sum of whole multiples of them."""
         raise NotImplementedError
+
+
+def most_spare(good: int, held: int, can_spare: Callable[[int, int], bool]) -> int:
+    """The most of the `held` copies of `good` that can be spared. Usually that is none."""
+    low, high = 0, held
+    while low < high:
+        spare = 1 if low == 0 else (low + high + 1) // 2
+        low, high = (spare, high) if can_spare(good, spare) else (low, spare - 1)
+    return low
 
 
 def plain(number: float) -> float:

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from evenhand.model.arrays import Floats, Ints
-from evenhand.model.bundles import Counts
+from evenhand.model.bundles import Bundle, Counts
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.model.valuations.base import Run, Valuation, plain
+from evenhand.model.valuations.base import Run, Valuation, most_spare, plain
 from evenhand.solver import Program
 
 
@@ -56,6 +57,22 @@ class Separable(Valuation):
             if left > 0:
                 return left
         return NO_LIMIT
+
+    def trimmed(self, bundle: Counts, least: float) -> Bundle:
+        # An exact running total rounds as `value` does, without a pass over the bundle each time.
+        total = sum(Fraction(self.worth(good, count)) for good, count in bundle.items())
+
+        def without(good: int, copies: int) -> Fraction:
+            whole, rest = self.worth(good, bundle[good]), self.worth(good, bundle[good] - copies)
+            return total - Fraction(whole) + Fraction(rest)
+
+        kept = {}
+        for good, count in bundle.items():
+            if spare := most_spare(good, count, lambda g, n: float(without(g, n)) >= least):
+                total = without(good, spare)
+            if spare < count:
+                kept[good] = count - spare
+        return kept
 
     def envelope(self) -> list[Run]:
         return [(good, *step) for good, steps in self.steps.items() for step in steps]
