@@ -16,12 +16,23 @@ from evenhand.formats.source import Upload
 AGENTS, GOODS = 5000, 200
 
 
+def falling(row):
+    """The values in lists of four, each strictly falling."""
+    return (
+        [v + 10_000 * (3 - i) for i, v in enumerate(row[j : j + 4])] for j in range(0, GOODS, 4)
+    )
+
+
 def files():
     chance = random.Random(0)
     goods = [f"good {j}" for j in range(GOODS)]
     table = {f"agent {i}": [chance.randint(1, 999_999) / 100 for _ in goods] for i in range(AGENTS)}
     agents = {a: {"values": dict(zip(goods, row, strict=True))} for a, row in table.items()}
     yield "instance.json", json.dumps({"goods": dict.fromkeys(goods, 1), "agents": agents})
+    lists = {
+        a: {"values": dict(zip(goods, falling(row), strict=False))} for a, row in table.items()
+    }
+    yield "lists.json", json.dumps({"goods": dict.fromkeys(goods, 4), "agents": lists})
     rows = [["agent", *goods], *([agent, *row] for agent, row in table.items())]
     grid = "\n".join(",".join(map(str, row)) for row in rows)
     yield "grid.csv", grid

@@ -1,6 +1,7 @@
 """CSV and its relatives, with whichever separator the file uses."""
 
 import csv
+import io
 import itertools
 import re
 from collections import Counter
@@ -13,12 +14,14 @@ from evenhand.model.errors import InputError, Problem
 
 _SEPARATORS = "\t;,|"  # In order of preference: a comma is the likeliest to be mere text.
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+_BLOCK = re.compile(r".{1,65536}[^\r\n]*(?:\r\n?|\n)?", re.DOTALL)
 _SAMPLED_ROWS = 100
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in _LINE.finditer(text))
+    """The lines with their ends. Blocks of whole lines spare a second copy of the text."""
+    blocks = (io.StringIO(block[0], newline="") for block in _BLOCK.finditer(text))
+    return itertools.chain.from_iterable(blocks)
 
 
 def _evenness(text: str, separator: str) -> int:

@@ -66,6 +66,8 @@ class Fields:
 
     def number(self, given: Any, place: str) -> float:
         """A finite number, 0 or more."""
+        if type(given) in (int, float) and SMALLEST_NUMBER <= given <= LARGEST_NUMBER:
+            return float(given)
         if isinstance(given, bool) or not isinstance(given, Real | Decimal):
             problem = "is not a number. Write one such as 7 or 2.5, without quotes."
         elif given != given or abs(given) == math.inf:

@@ -143,7 +143,7 @@ def frame_sheet(frame: Any, place: str) -> Sheet:
     check_cells(int(frame.count().sum()) + len(frame), len(frame), place)
     index, levels = frame.index, frame.index.nlevels
     numbered = levels == 1 and index.name is None and index.dtype.kind in "iu"
-    rows = [[*map(_cell, [] if numbered else index.names), *map(_cell, frame.columns)]]
+    rows = [[*map(_cell, [] if numbered else index.names), *_headers(frame.columns)]]
     gaps = frame.isna().to_numpy()
     for label, values, own in zip(index, frame.to_numpy(object).tolist(), gaps, strict=True):
         front = [] if numbered else label if levels > 1 else [label]
@@ -152,6 +152,14 @@ def frame_sheet(frame: Any, place: str) -> Sheet:
         ]
         rows.append([*map(_cell, front), *cells])
     return Sheet(place, rows, marks_cells=False, labels=[text_of(_cell(label)) for label in index])
+
+
+def _headers(columns: Any) -> list[Cell]:
+    """Of several levels, as `pivot` leaves them, those that tell the columns apart."""
+    if columns.nlevels == 1:
+        return list(map(_cell, columns))
+    levels = [i for i in range(columns.nlevels) if len({label[i] for label in columns}) > 1]
+    return [" ".join(text_of(_cell(label[i])) for i in levels or [-1]) for label in columns]
 
 
 def is_table(source: Sequence[Any]) -> bool:

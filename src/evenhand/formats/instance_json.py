@@ -31,6 +31,7 @@ CAPS = ("max_goods", "max_copies")
 TOP_FIELDS = ("format", "goods", "agents", "groups", *CAPS)
 VALUATIONS = ("values", "needs", "roles")
 AGENT_FIELDS = (*VALUATIONS, "entitlement", "max_value", "forbidden", *CAPS)
+_LISTS = (list, tuple, np.ndarray)
 
 
 def from_dict(data: object, notes: Sequence[str] = ()) -> Instance:
@@ -43,9 +44,8 @@ class _Reader(Fields):
         super().__init__()
         self.goods: dict[str, int] = {}
         self.stated = 0
-        self.run_good: list[int] = []
-        self.run_worth: list[float] = []
-        self.run_count: list[int] = []
+        self.runs: list[float] = []
+        """The good, worth and count of each run in turn."""
 
     def read(self, data: object, notes: tuple[str, ...]) -> Instance:
         top = self.record(data, "the instance", TOP_FIELDS, required=("goods", "agents"))
@@ -77,7 +77,7 @@ class _Reader(Fields):
             )
             if (agent or agent is given) and (valuation := self.valuation(agent, name, place)):
                 others[index] = valuation
-            run_ends.append(len(self.run_good))
+            run_ends.append(len(self.runs) // 3)
             entitlements.append(self.entitlement(agent.get("entitlement", 1), place))
             limit = agent.get("max_value")
             max_value.append(
@@ -95,9 +95,9 @@ class _Reader(Fields):
         runs = Runs.sorted(
             len(agents),
             np.repeat(np.arange(len(agents)), np.diff(run_ends)),
-            np.array(self.run_good, np.int64),
-            np.array(self.run_worth, float),
-            np.array(self.run_count, np.int64),
+            np.array(self.runs[0::3], np.int64),
+            np.array(self.runs[1::3], float),
+            np.array(self.runs[2::3], np.int64),
         )
         return Instance(
             tuple(agents),
@@ -204,38 +204,38 @@ class _Reader(Fields):
             if good is None:
                 good = self.good(name, f"{place}, values")
             if type(given) in (int, float) and SMALLEST_NUMBER <= given <= LARGEST_NUMBER:
-                steps = [(given, NO_LIMIT)]
+                self.runs += good, given, NO_LIMIT
             else:
-                steps = self.steps(given, f"{place}, value of {quote(name)}")
-            for worth, count in steps:
-                self.run_good.append(good)
-                self.run_worth.append(worth)
-                self.run_count.append(count)
+                for worth, count in self.steps(given, f"{place}, value of {quote(name)}"):
+                    self.runs += good, worth, count
 
     def steps(self, given: object, place: str) -> list[tuple[float, int]]:
         """A value as runs of (worth, count), with equal neighbours merged and zeros left out."""
-        if not isinstance(given, list | tuple | np.ndarray):
+        if not isinstance(given, _LISTS):
             return [(worth, NO_LIMIT)] if (worth := self.number(given, place)) else []
         self.count_values(len(given) - 1, place)
         steps: list[tuple[float, int]] = []
         faults = len(self.problems)
         for entry in given:
-            is_run = isinstance(entry, list | tuple | np.ndarray)
-            if is_run and len(entry) != 2:
+            if not isinstance(entry, _LISTS):
+                worth, count = self.number(entry, place), 1
+            elif len(entry) == 2:
+                worth = self.number(entry[0], place)
+                count = self.whole(entry[1], f"{place}, count of a run", MAX_COPIES)
+            else:
                 self.fault(place, f"{quote(entry)} is not a run. Write [worth, count].")
                 continue
-            worth = self.number(entry[0] if is_run else entry, place)
-            count = self.whole(entry[1], f"{place}, count of a run", MAX_COPIES) if is_run else 1
-            if steps and worth > steps[-1][0] and len(self.problems) == faults:
+            last = steps[-1][0] if steps else math.inf
+            if worth > last and len(self.problems) == faults:
                 self.fault(
                     place,
-                    f"{quote(given)} rises from {steps[-1][0]:g} to {worth:g}. "
+                    f"{quote(given)} rises from {last:g} to {worth:g}. "
                     "List the worth of each further copy, highest first.",
                 )
-            if steps and worth == steps[-1][0]:
-                count += steps.pop()[1]
+            if worth == last:
+                count = min(count + steps.pop()[1], MAX_COPIES)
             if count:
-                steps.append((worth, min(count, MAX_COPIES)))
+                steps.append((worth, count))
         return [step for step in steps if step[0]]
 
     def needs(self, given: object, place: str) -> Coverage:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 from evenhand.formats import in_memory
@@ -13,7 +14,7 @@ from evenhand.formats.counting import check_json
 from evenhand.formats.decoding import decode
 from evenhand.formats.draft import Catalog, Draft, complete
 from evenhand.formats.fairpyx import is_fairpyx_instance, read_fairpyx, shape_of
-from evenhand.formats.instance_json import from_dict
+from evenhand.formats.instance_json import TOP_FIELDS, from_dict
 from evenhand.formats.json_text import parse_json
 from evenhand.formats.names import some
 from evenhand.formats.options import SUPPLY, Options
@@ -104,6 +105,17 @@ def _is_json(text: str, name: str) -> bool:
     return starts is not None or name.lower().endswith(".json")
 
 
+def _is_instance(data: Mapping[Any, Any]) -> bool:
+    """Whether a dict is meant as the instance JSON, or else as {agent: {good: value}}."""
+    if data and not any(key in data for key in ("format", "goods", "agents")):
+        return False
+    flat = all(
+        isinstance(own, Mapping) and own and all(isinstance(v, Real | str) for v in own.values())
+        for own in data.values()
+    )
+    return not flat or all(key in TOP_FIELDS for key in data)
+
+
 class _Loader:
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -184,7 +196,7 @@ class _Loader:
             if "valuations" in source:
                 self._allow("a fairpyx instance", *SUPPLY)
                 return read_fairpyx(source, place)
-            if not source or any(key in source for key in ("format", "goods", "agents")):
+            if _is_instance(source):
                 self._allow("an instance in JSON's shape", *SUPPLY)
                 return self._instance(source, place)
         elif in_memory.is_frame(source):

@@ -32,6 +32,8 @@ class Survey:
     """The length of its text once shared and repeated cells are written out."""
     missed: dict[tuple[int, int], str] = field(default_factory=dict)
     """The text of cells that calamine gives as empty."""
+    merged: list[tuple[range, range]] = field(default_factory=list)
+    """The rows and columns of each block of merged cells."""
 
     def fill(self, row: int, column: int, down: int = 1, across: int = 1) -> None:
         self.filled += down * across
@@ -84,6 +86,11 @@ def _column_index(letters: str) -> int:
     return sum(26**i * (ord(letter) - 64) for i, letter in enumerate(letters.upper()[::-1])) - 1
 
 
+def _position(reference: str) -> tuple[int, int]:
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column_index(letters)
+
+
 class _XlsxSheet:
     def __init__(self, shared_lengths: list[int]) -> None:
         self.survey, self._lengths = Survey(), shared_lengths
@@ -95,8 +102,7 @@ class _XlsxSheet:
         if tag == "c":
             self._type = attributes.get("t", "")
             if reference := attributes.get("r"):
-                letters = reference.rstrip("0123456789")
-                self._row, self._column = int(reference[len(letters) :]) - 1, _column_index(letters)
+                self._row, self._column = _position(reference)
             else:
                 self._column += 1
         elif tag == "row":
@@ -105,6 +111,9 @@ class _XlsxSheet:
             self.survey.fill(self._row, self._column)
         elif tag == "f" and self._type != "str":
             self.survey.missed[self._row, self._column] = UNCALCULATED
+        elif tag == "mergeCell" and ":" in attributes.get("ref", ""):
+            (top, left), (bottom, right) = map(_position, attributes["ref"].split(":"))
+            self.survey.merged.append((range(top, bottom + 1), range(left, right + 1)))
         elif tag == "extLst":
             self._type = "str"  # Formulas in extensions belong to no cell.
 
@@ -161,6 +170,14 @@ class _OdsContent:
             if not self._untyped:
                 self._survey.fill(self._row, self._column, self._down, self._across)
                 self._count(len(attributes.get("office:string-value", "")))
+            down = int(attributes.get("table:number-rows-spanned", 1))
+            across = int(attributes.get("table:number-columns-spanned", 1))
+            if down > 1 or across > 1:
+                block = (
+                    range(self._row, self._row + down),
+                    range(self._column, self._column + across),
+                )
+                self._survey.merged.append(block)
             if attributes.get("calcext:value-type") == "error":
                 self._survey.missed[self._row, self._column] = "#ERROR!"
             elif "table:formula" in attributes and not has_value:

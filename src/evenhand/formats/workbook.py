@@ -103,10 +103,41 @@ def read_workbook(upload: Upload) -> list[Sheet]:
                     rows.extend([] for _ in range(row + 1 - len(rows)))
                     rows[row].extend([""] * (column + 1 - len(rows[row])))
                     rows[row][column] = text
+                _fill_merged(rows, surveys[about.name].merged)
                 place = upload.name + f", sheet {quote(about.name)}" * (len(surveys) > 1)
                 hidden = about.visible != SheetVisibleEnum.Visible
                 sheets.append(Sheet(place, rows, about.name, hidden=hidden))
     return sheets
+
+
+def _fill_merged(rows: list[list[Cell]], blocks: list[tuple[range, range]]) -> None:
+    """Give a merged cell's content to the cells that it covers, which would count as empty.
+
+    It runs down into rows that hold something else. It runs across only where it is an answer,
+    with a name to its left and a header above, so titles and headings stay single cells.
+    """
+    if not blocks:
+        return
+    starts = [next((i for i, cell in enumerate(row) if cell != ""), None) for row in rows]
+    tops: dict[int, int] = {}
+    for index, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if cell != "":
+                tops.setdefault(column, index)
+    width = max(map(len, rows), default=0)
+    room = len(rows) * width
+    for down, across in blocks:
+        top, left = down.start, across.start
+        if not (0 <= top < len(rows) and left < len(rows[top])) or rows[top][left] == "":
+            continue
+        lines, columns = down[: len(rows) - top], across[: width - left]
+        if (room := room - len(lines) * len(columns)) < 0:
+            raise ValueError("merged cells overlap")
+        answers = [c for c in columns[1:] if starts[top] != left and tops.get(c, top) < top]
+        for index in lines:
+            for column in [left, *answers] if starts[index] is not None else ():
+                rows[index].extend([""] * (column + 1 - len(rows[index])))
+                rows[index][column] = rows[top][left]
 
 
 def _survey(upload: Upload) -> dict[str, Survey]:

@@ -14,7 +14,7 @@ from evenhand.formats.options import FORBIDDEN
 from evenhand.formats.survey import UNCALCULATED
 from evenhand.formats.tables import words
 from evenhand.formats.tables.columns import Columns
-from evenhand.formats.tables.numbers import BadCell, is_number, steps
+from evenhand.formats.tables.numbers import BadCell, NotANumber, steps
 from evenhand.formats.tables.table import at
 from evenhand.model.errors import SHOWN_PROBLEMS, Problem, quote, suggest
 from evenhand.model.sizes import MAX_AGENTS, MAX_COPIES, MAX_GOODS, NO_LIMIT
@@ -112,9 +112,10 @@ class Bids:
             if self.options.ranks and isinstance(worth, float) and not worth.is_integer():
                 raise BadCell("must be a rank under --ranks. Give it a whole number in --scale.")
             return worth, ""
-        if is_number(cell):
+        try:
             return self._rank(cell) if self.options.ranks else self.table.numbers.amount(cell)
-        key = key_of(cell)
+        except NotANumber:
+            key = key_of(cell)
         if key == FORBIDDEN:
             return FORBIDDEN, ""
         if self.is_blank(cell) or re.fullmatch("[$£€] ?-|- ?[$£€]", key):

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from evenhand.formats.draft import Catalog, Draft
-from evenhand.formats.names import Cell, key_of, near_misses
+from evenhand.formats.names import Cell, key_of, near_misses, text_of
 from evenhand.formats.tables import words
 from evenhand.formats.tables.bids import Bids
 from evenhand.formats.tables.columns import Column, Columns
@@ -27,13 +27,34 @@ def _ranked(columns: Columns) -> dict[Column, int]:
         rank = int(option[1]) if option else words.choice_rank(column.header)
         if rank and not column.listed and column is not columns.named_agent:
             ranks[column] = rank
-    return ranks
+    plain = {rank for column, rank in ranks.items() if not words.asks_why(column.header)}
+    return {
+        c: rank for c, rank in ranks.items() if not (words.asks_why(c.header) and rank in plain)
+    }
+
+
+def _parts(cell: Cell) -> list[str]:
+    return [part.strip() for part in text_of(cell).split(";") if part.strip()]
+
+
+def _orderings(columns: Columns) -> list[Column]:
+    """Columns whose cells put the same goods in order, as Microsoft Forms does: "b;a;c;"."""
+    found = []
+    for column in columns.free:
+        if column.sample and not column.listed and ";" in text_of(column.sample[0]):
+            orders = {tuple(_parts(cell)) for cell in column.sample}
+            alike = len(set(map(frozenset, orders))) == 1 and min(map(len, orders)) > 1
+            if alike and (len(orders) > 1 or words.speaks_of_ranks(column.header)):
+                found.append(column)
+    return found
 
 
 def has_choices(columns: Columns) -> bool:
     """Whether a first choice heads a column, and no other column holds values."""
     ranks = _ranked(columns)
     rest = [c for c in columns.free if c not in ranks and c.is_numeric and not c.is_aside]
+    if not ranks and not rest:
+        return len(_orderings(columns)) == 1
     named = any(column.is_text for column in ranks)
     return 1 in ranks.values() and (named or all(c is columns.first for c in rest))
 
@@ -43,6 +64,8 @@ def read_choices(columns: Columns, catalog: Catalog) -> Draft:
     if columns.options.scale:
         message = "does not apply to a table of choices, whose ranks become points. Leave it out."
         raise InputError(Problem("--scale", message))
+    ordering = [] if ranks else _orderings(columns)[:1]
+    ranks |= dict.fromkeys(ordering, 1)
     columns.take(*ranks)
     people, bids = People(columns), Bids(columns)
     columns.check_headed()
@@ -60,14 +83,21 @@ def read_choices(columns: Columns, catalog: Catalog) -> Draft:
             columns.fault(column, message)
 
     _drop_totals(people, ranks)
-    uses = Counter(at(cells, column.index) for _, (_, cells) in people.rows for column in ranks)
+
+    def picks(cells: list[Cell]) -> list[tuple[Column, int, Cell]]:
+        if ordering:
+            parts = _parts(at(cells, ordering[0].index))
+            return [(ordering[0], rank, part) for rank, part in enumerate(parts, 1)]
+        return [(column, rank, at(cells, column.index)) for column, rank in ranks.items()]
+
+    uses = Counter(cell for _, (_, cells) in people.rows for _, _, cell in picks(cells))
     named = Counter({c: n for c, n in uses.items() if not _is_no_choice(c, bids, catalog)})
     goods = {cell: catalog.spelling(name) for cell, name in merged(table, named).items()}
     bids.check_size(0, len(set(goods.values())))
     chosen: Counter[str] = Counter()
     for bidder, row, cells in people.bidders(bids):
-        for column, rank in ranks.items():
-            if (good := goods.get(at(cells, column.index))) is None:
+        for column, rank, cell in picks(cells):
+            if (good := goods.get(cell)) is None:
                 continue
             bids.good(good, row, column.index)
             chosen[good] += 1

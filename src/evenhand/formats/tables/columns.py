@@ -210,8 +210,10 @@ class Columns:
                     f"{quote(text_of(cells[index]))} is under no header. Name its column, or "
                     f"add {self.ignore_hint(unnamed[index])}."
                 )
-                if table.sheet.separator:
-                    message += f" A cell that holds {quote(table.sheet.separator)} needs quotes."
+                if index < len(table.header):
+                    del unnamed[index]  # One header mends the whole column.
+                elif table.sheet.separator == ",":
+                    message += " If a comma has cut a cell in two, put that cell in quotes."
                 table.fault(row, index, message)
 
     def note_ignored(self) -> None:

@@ -1,20 +1,21 @@
 """Tables that can be read as a grid, but probably mean something else."""
 
 import itertools
-import math
 from collections.abc import Sequence
 
 from evenhand.formats.draft import Catalog
-from evenhand.formats.names import key_of
+from evenhand.formats.names import key_of, some, text_of
 from evenhand.formats.tables import words
 from evenhand.formats.tables.bids import Bids
 from evenhand.formats.tables.columns import Column, Columns, is_value
 from evenhand.formats.tables.people import People
+from evenhand.formats.tables.table import filled
 from evenhand.model.errors import quote
 
 IF_GOOD = "If it is a good, add --layout grid."
 
 _SAMPLED_AGENTS = 200
+_END_ROWS = 10
 
 
 def check_header_is_one(columns: Columns, people: People) -> None:
@@ -38,7 +39,7 @@ def check_goods_run_across(columns: Columns, people: People, catalog: Catalog) -
     if table.transposed:
         return
     signs = [c for c in people.naming if words.good(c.key) and c is not columns.named_agent]
-    signs += [column for column in columns.free if column.key == "copies"]
+    signs += [column for column in columns.free if words.stock(column.key)]
     if catalog.place and not any(column.listed for column in columns.free):
         listed = people.rows and all(catalog.find(name) for name, _ in people.rows[:5])
         signs += people.naming if listed else []
@@ -60,22 +61,31 @@ def check_columns_are_goods(columns: Columns, people: People) -> None:
             continue
         elif words.speaks_of_totals(column.header):
             columns.fault(column, f"may be a total. Delete it, {leave}")
-        elif words.trait(column.key) or (statements and column.header.endswith("?")):
-            message = 'may describe the agents. Rename it "entitlement" or "max_goods" if it is one'
-            columns.fault(column, f"{message}, {leave}")
         elif not people.naming and column is columns.first and _holds_ids(column, columns):
             option = f"--agent-column {quote(column.header)}"
             columns.fault(column, f"may hold the agents' ids. If so, add {option}. {IF_GOOD}")
+        elif words.trait(column.key) or (statements and column.header.endswith("?")):
+            message = 'may describe the agents. Rename it "entitlement" or "max_goods" if it is one'
+            columns.fault(column, f"{message}, {leave}")
+        elif column in (columns.free[0], columns.free[-1]) and _holds_codes(column, columns):
+            columns.fault(column, f"holds what look like ids, not values. Delete it, {leave}")
 
 
 def check_rows_are_agents(people: People) -> None:
-    for name, (row, _) in people.rows:
-        if len(name) < 20 and words.appraisal(name.lower()):
-            message = (
-                f"{quote(name)} may describe the goods. Leave it out with --ignore {quote(name)}. "
-                "If it is an agent, add --layout grid."
-            )
-            people.table.fault(row, people.column, message)
+    """Rows that describe the goods stand at the top or at the bottom."""
+    rows = people.rows
+    for name, (row, cells) in rows[:_END_ROWS] + rows[_END_ROWS:][-_END_ROWS:]:
+        key, leave = words.squashed(name), f"out with --ignore {quote(name)}."
+        if words.appraisal(key):
+            doubt = f"may describe the goods. Leave it {leave}"
+        elif key in words.SETTINGS:
+            doubt = "suggests that each column is an agent. If so, add --transpose."
+        elif words.speaks_of_supply(name) and not words.copies(key) and len(filled(cells)) > 1:
+            doubt = f'may give the copies of each good. Rename it "copies", or leave it {leave}'
+        else:
+            continue
+        message = f"{quote(name)} {doubt} If it is an agent, add --layout grid."
+        people.table.fault(row, people.column, message)
 
 
 def _holds_ids(column: Column, columns: Columns) -> bool:
@@ -90,34 +100,59 @@ def _holds_ids(column: Column, columns: Columns) -> bool:
     return (len(ids) > 2 and ids[-1] - ids[0] == len(ids) - 1) or len(str(ids[0])) > longest + 1
 
 
-def check_ranks_declared(columns: Columns, valued: Sequence[Column]) -> None:
-    """Refuse ranks as values, which would give everyone what she wants least."""
+def _holds_codes(column: Column, columns: Columns) -> bool:
+    """Whether a column has long, distinct numbers of one length, unlike the other columns.
+
+    Prices are round, and ids mostly are not.
+    """
+    codes = [text_of(cell) for cell in column.sample]
+    if len(set(codes)) < max(len(codes), 2) or not all(map(str.isdecimal, codes)):
+        return False
+    others = (text_of(cell) for c in columns.free[:50] if c is not column for cell in c.sample)
+    longest = max((len(text.partition(".")[0]) for text in others), default=len(codes[0]))
+    lengths, rounded = set(map(len, codes)), sum(code.endswith("0") for code in codes)
+    return len(lengths) == 1 and min(lengths) >= max(5, longest + 3) and 2 * rounded < len(codes)
+
+
+def check_ranks_declared(columns: Columns, valued: Sequence[Column], alone: bool = False) -> None:
+    """Refuse ranks as values, which would give everyone what she wants least.
+
+    `alone` says that the header describes the values, and names no good.
+    """
     if columns.options.ranks or columns.options.scale:
         return
-    ranked = [column for column in valued if words.speaks_of_ranks(column.header)]
+    ranked = [
+        c for c in valued if words.speaks_of_ranks(c.header) or (alone and words.order(c.key))
+    ]
     if ranked and (ranked[0].question or len(ranked) == len(valued)):
         message = (
             "speaks of ranks. If 1 is the best, add --ranks. If a higher number is better, "
-            "take that word out of the header."
+            "reword the header."
         )
         columns.fault(ranked[0], message)
 
 
-def note_lookalikes(bids: Bids) -> None:
-    """Say so if the values look like ranks, or the last good like the sum of the others."""
+def note_ranklike(bids: Bids) -> None:
     sample = [bidder.values for bidder in itertools.islice(bids.agents.values(), _SAMPLED_AGENTS)]
     if bids.options.ranks or not all(isinstance(v, float) for own in sample for v in own.values()):
         return
-    if max(map(len, sample), default=0) < 3:
-        return
-    if all(sorted(own.values()) == list(range(1, len(own) + 1)) for own in sample):
+    ranklike = all(sorted(own.values()) == list(range(1, len(own) + 1)) for own in sample)
+    if ranklike and max(map(len, sample), default=0) > 2:
         bids.table.notes.append(
             "The values look like ranks, but a higher one counts as better. "
             "If 1 is the best, add --ranks."
         )
-    last = next(reversed(bids.goods))
-    if all(math.isclose(sum(own.values()), 2 * own.get(last, 0)) for own in sample):
-        bids.table.notes.append(
-            f"Counted {quote(last)} as a good, though its values are the sums of the others. "
-            f"--ignore {quote(last)} leaves it out."
-        )
+
+
+def note_goods(columns: Columns, is_form: bool) -> None:
+    """Say which columns became goods. Those that are not goods tend to be at either end."""
+    guessed = [column for column in columns.free if not column.listed]
+    if is_form:
+        questions = list(dict.fromkeys(c.question[0] for c in guessed if c.question))
+        if len(questions) > 1:
+            columns.table.notes.append(
+                f"The goods come from the questions {some(questions)}. --ignore leaves one out."
+            )
+    elif names := [column.header for column in guessed]:
+        shown = some(names) if len(names) <= 8 else f"{some(names[:5])}, ..., {some(names[-3:])}"
+        columns.table.notes.append(f"The goods are {shown}. --ignore leaves one out.")

@@ -1,5 +1,6 @@
 """A table of goods: their names, and perhaps their copies and their groups."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from evenhand.formats.options import Options
 from evenhand.formats.tables import words
 from evenhand.formats.tables.columns import Column, Columns
 from evenhand.formats.tables.numbers import is_number
+from evenhand.formats.tables.special_rows import plain_number
 from evenhand.formats.tables.table import Table, at, filled
 from evenhand.formats.workbook import Sheet
 from evenhand.model.errors import InputError, Problem, quote
@@ -43,7 +45,7 @@ class _Listing:
             good = text_of(at(cells, name.index))
             if not good:
                 table.fault(row, name.index, "the good's name is missing. Fill it in.")
-            elif words.total(words.squashed(good)):
+            elif words.total(words.squashed(good)) and self._could_add_up(table, cells, stock):
                 table.notes.append(f"Ignored {quote(good)} in {table.sheet.place}.")
             else:
                 line = key_of(good), *(at(cells, column.index) for column in groups)
@@ -60,6 +62,12 @@ class _Listing:
         copies = f"copies in {quote(table.column_name(stock.index))}" if stock else "no copies"
         table.notes.append(f"Read the goods from {table.sheet.place}, with {copies}.")
         columns.note_ignored()
+
+    def _could_add_up(self, table: Table, cells: list[Cell], stock: Column | None) -> bool:
+        """A total is at least the count above it. Otherwise the good is merely called so."""
+        count = plain_number(table.numbers, at(cells, stock.index)) if stock else math.nan
+        above = next(reversed(self.copies.values()), math.inf) or 0
+        return math.isnan(count) or count >= above
 
     def _copies(
         self, table: Table, good: str, row: int, cells: list[Cell], stock: Column | None

@@ -9,12 +9,14 @@ from evenhand.formats.tables.bids import Bids
 from evenhand.formats.tables.columns import Columns
 from evenhand.formats.tables.people import People
 from evenhand.formats.tables.special_rows import take_special_rows
+from evenhand.formats.tables.sum_column import take_sum_column
 from evenhand.model.errors import quote
 
 
 def read_grid(columns: Columns, catalog: Catalog) -> Draft:
     table, options = columns.table, columns.options
     people, bids = People(columns), Bids(columns)
+    take_sum_column(columns, people)
     columns.check_headed()
     is_form = _is_form(columns, catalog)
     if is_form:
@@ -41,7 +43,8 @@ def read_grid(columns: Columns, catalog: Catalog) -> Draft:
             f"Row {short[0]} has fewer cells than the header ({len(short):,} in all). "
             "The last goods count as 0 there."
         )
-    doubts.note_lookalikes(bids)
+    doubts.note_goods(columns, is_form)
+    doubts.note_ranklike(bids)
     layout = "a form export" if is_form else "a grid"
     return bids.draft(f"{layout} with {people.described()}")
 

@@ -37,6 +37,10 @@ class BadCell(Exception):
     """A cell cannot be used. The argument completes a sentence that starts with the cell."""
 
 
+class NotANumber(BadCell):
+    """A cell is not written as a number, so it may mean something else."""
+
+
 Amount = tuple[float, str]
 """A number, and its currency or percent sign or ""."""
 
@@ -110,7 +114,7 @@ class Numbers:
             if "," in digits or unit == "%" or is_ambiguous(digits):
                 self._note(cell, number, unit if unit == "%" else mark)
         else:
-            raise BadCell("is not a number. Write one such as 7 or 2.5.")
+            raise NotANumber("is not a number. Write one such as 7 or 2.5.")
         if number < 0:
             raise BadCell("is negative. Use 0 or more.")
         if vanished or (number and not SMALLEST_NUMBER <= number <= LARGEST_NUMBER):

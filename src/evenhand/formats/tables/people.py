@@ -33,6 +33,7 @@ class People:
         if self.naming and counts and first in columns.free and first not in aside:
             aside.append(first)
         columns.set_aside(*aside)
+        self.aside = aside
         self._unique = [c for c in aside if c.is_email or words.identifier(c.key)]
         self.rows = self._without_ignored()
         """Each row with its label."""
@@ -84,6 +85,7 @@ class People:
                 self.table.fault(row, self.column, message)
             elif key in header and [key_of(cell) for cell in cells[:5]] == header:
                 self.table.fault(row, self.column, f"{quote(name)} repeats the header. Delete it.")
+                continue
             elif seen.setdefault(key, row) != row:
                 remedy = "rename one, or tell them apart with --agent-column"
                 self._twice(name, seen[key], row, self.column, remedy)
@@ -114,7 +116,13 @@ class People:
         while self.naming and start and filled(self.rows[start - 1][1][1]) == [self.column]:
             start -= 1
         used = {row for row, _ in self.table.body}
-        for name, (row, _) in self.rows[start:] if start else ():
+        for position, (name, (row, _)) in enumerate(self.rows[start:] if start else (), start):
+            if words.starts_a_note(name):
+                where = self.table.address(row, self.column)
+                notes = [label for label, _ in self.rows[position:]]
+                self.table.notes.append(f"Ignored {some(notes, 3)}, from {where} down.")
+                del self.rows[position:]
+                break
             if row - 1 not in used:
                 message = (
                     f"{quote(name)} stands alone below the table. If it is a note, delete it or "

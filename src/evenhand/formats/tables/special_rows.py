@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from evenhand.formats.names import Cell, text_of
 from evenhand.formats.tables import words
 from evenhand.formats.tables.bids import Bids
-from evenhand.formats.tables.numbers import BadCell
+from evenhand.formats.tables.numbers import BadCell, Numbers
 from evenhand.formats.tables.people import People
 from evenhand.formats.tables.table import Row, Table, at, filled
 from evenhand.model.errors import quote
 
 _LONGEST_LABEL = 30
-_ROUNDING = 0.01
+ROUNDING = 0.01
+BEYOND_CHANCE = 8
+"""Sums with this many terms in all are unlikely to come out right by accident."""
 
 
 def take_special_rows(people: People, bids: Bids, goods: dict[int, str]) -> None:
@@ -33,7 +36,7 @@ def take_special_rows(people: People, bids: Bids, goods: dict[int, str]) -> None
             if key != "copies":
                 table.notes.append(f"Read {quote(label)} as the copies of each good.")
             continue
-        if is_total or words.speaks_of_totals(label):
+        if is_total or words.speaks_of_totals(label) or label.lower().startswith("all "):
             readings = (_agreements(table, rows, cells, goods) for rows in (kept, kept + stock))
             adds_up = any(all(found) and (is_total or found) for found in readings)
             if is_total and not adds_up:
@@ -51,12 +54,40 @@ def take_special_rows(people: People, bids: Bids, goods: dict[int, str]) -> None
             kept.append(entry)
     people.rows = kept
     if len(kept) > 2:
-        name, (_, cells) = kept[-1]
-        if len(found := _agreements(table, kept[:-1], cells, goods)) > 1 and all(found):
-            table.notes.append(
-                f"Counted {quote(name)} as an agent, though her values are the sums of the "
-                f"others'. --ignore {quote(name)} leaves her out."
-            )
+        _question_last_row(people, goods)
+
+
+def _question_last_row(people: People, goods: dict[int, str]) -> None:
+    """A last row that adds up the others, but is not called a total."""
+    table, (*others, (name, (row, cells))) = people.table, people.rows
+    found = _agreements(table, others, cells, goods)
+    if len(found) < 2 or not all(found):
+        return
+    terms = sum(
+        plain_number(table.numbers, at(own, i)) > 0 for _, (_, own) in others for i in goods
+    )
+    if not name:
+        table.notes.append(f"Ignored the sums that follow {table.address(row, people.column)}.")
+        people.rows.pop()
+    elif terms >= max(BEYOND_CHANCE, 2 * len(found)) and not people.columns.options.layout:
+        message = (
+            f"{quote(name)} is the sum of the rows above it. Leave it out with --ignore "
+            f"{quote(name)}. If it is an agent, add --layout grid."
+        )
+        table.fault(row, people.column, message)
+    else:
+        table.notes.append(
+            f"Counted {quote(name)} as an agent, though her values are the sums of the "
+            f"others'. --ignore {quote(name)} leaves her out."
+        )
+
+
+def plain_number(numbers: Numbers, cell: Cell) -> float:
+    """A cell's number, or NaN."""
+    try:
+        return numbers.amount(cell)[0]
+    except BadCell:
+        return math.nan
 
 
 def _agreements(
@@ -66,19 +97,13 @@ def _agreements(
 
     Only columns of plain numbers can tell.
     """
-
-    def number(cell: Cell) -> float:
-        try:
-            return table.numbers.amount(cell)[0]
-        except BadCell:
-            return math.nan
-
+    number = partial(plain_number, table.numbers)
     found = []
     for index in goods:
         if (total := number(at(totals, index))) > 0:
             own = sum(number(cell) for _, (_, cells) in rows if (cell := at(cells, index)) != "")
             if not math.isnan(own):
-                found.append(math.isclose(own, total, rel_tol=_ROUNDING))
+                found.append(math.isclose(own, total, rel_tol=ROUNDING))
                 if not found[-1]:
                     break
     return found

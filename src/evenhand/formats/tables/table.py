@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NoReturn
@@ -9,7 +10,7 @@ from typing import NoReturn
 from evenhand.formats.fields import MOST_PROBLEMS
 from evenhand.formats.names import Cell, some, text_of, tidy
 from evenhand.formats.tables import words
-from evenhand.formats.tables.numbers import BadCell, Numbers, is_number
+from evenhand.formats.tables.numbers import BadCell, Numbers, is_number, steps
 from evenhand.formats.workbook import Sheet, address, column_letters
 from evenhand.model.errors import InputError, Problem, quote
 
@@ -17,12 +18,7 @@ Row = tuple[int, list[Cell]]
 """A row's index in the sheet, and its cells."""
 
 _LOOK_AHEAD = 40
-
-
-class _Tidied(dict[Cell, Cell]):
-    def __missing__(self, cell: Cell) -> Cell:
-        self[cell] = tidied = tidy(cell) if isinstance(cell, str) else cell
-        return tidied
+_BLOCK = 100
 
 
 def at(cells: Sequence[Cell], column: int) -> Cell:
@@ -42,7 +38,8 @@ class Table:
         self.problems: list[Problem] = []
         self.number_columns: list[int] = []
         """The columns whose numbers can show which decimal mark the table uses."""
-        self.numbers = Numbers(decimal, sheet.separator, self._number_cells, self.notes)
+        table = weakref.proxy(self)  # A cycle would keep every row alive after reading.
+        self.numbers = Numbers(decimal, sheet.separator, lambda: table._number_cells(), self.notes)
         rows = list(_filled_rows(sheet))
         if not rows:
             message = "is empty. Give a table with a header, and a row for each agent."
@@ -113,11 +110,21 @@ class Table:
 
 
 def _filled_rows(sheet: Sheet) -> Iterator[Row]:
-    tidied = _Tidied().__getitem__
-    for index, raw in enumerate(sheet.rows):
-        cells = list(map(tidied, raw))
-        if cells.count("") < len(cells) and (len(cells) > 1 or not str(cells[0]).startswith("```")):
-            yield index, cells
+    for start in range(0, len(sheet.rows), _BLOCK):
+        for index, cells in enumerate(_tidied(sheet.rows[start : start + _BLOCK]), start):
+            is_fence = len(cells) == 1 and str(cells[0]).startswith("```")
+            if cells.count("") < len(cells) and not is_fence:
+                yield index, cells
+
+
+def _tidied(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """`rows` with every text tidied. Most need nothing, and are neither copied nor changed."""
+    texts = {cell for cells in rows for cell in cells if isinstance(cell, str)}
+    joined = "|".join(texts)
+    if tidy(joined) == joined and " |" not in joined and "| " not in joined:
+        return rows
+    tidied: dict[Cell, Cell] = {text: tidy(text) for text in texts}
+    return [list(map(tidied.get, cells, cells)) for cells in rows]
 
 
 def _transposed(rows: list[Row]) -> list[Row]:
@@ -130,6 +137,22 @@ def _transposed(rows: list[Row]) -> list[Row]:
     return sorted(columns.items())
 
 
+def _spans_header(cells: list[Cell], below: list[list[Cell]]) -> bool:
+    """Whether a row such as "Name, Dry goods" sits on the row that names the goods."""
+    header, left = below[0], filled(below[-1])[0]
+    corner = {at(cells, left), at(header, left)} - {""}
+    keys = [words.squashed(cell) for cell in corner]
+    if len(keys) != 1 or not (words.agent(keys[0]) or words.name(keys[0])):
+        return False
+    labels = [cell for cell in header[left + 1 :] if cell != ""]
+    later = {cell for row in below[1:] for cell in row}
+    distinct = len(set(labels)) == len(labels) and later.isdisjoint(labels)
+    wider = len(labels) >= len(filled(cells[left + 1 :])) and len(labels) > 1
+    values = any(is_number(cell) or steps(text_of(cell)) for cell in labels)
+    numbers_below = any(is_number(cell) for row in below[1:] for cell in row[left + 1 :])
+    return distinct and wider and numbers_below and not values
+
+
 def _is_preamble(rows: list[Row]) -> bool:
     """Whether the first of `rows` is a title, a line about the export, or a row of groups."""
     (index, cells), below = rows[0], rows[1:]
@@ -137,6 +160,8 @@ def _is_preamble(rows: list[Row]) -> bool:
     widest = max(map(len, spans), default=0)
     if len(own) >= widest:
         return False
+    if _spans_header(cells, [later for _, later in below]):
+        return True
     left = min(span[0] for span in spans)
     if own[0] > left and len(own) == widest - 1:
         return False  # A header with an empty corner.

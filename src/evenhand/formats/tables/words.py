@@ -22,12 +22,13 @@ _AGENTS = (
     "agent|applicant|bidder|buyer|candidate|child|client|customer|employee|family|heir|household"
     "|member|nurse|pantry|participant|people|person|player|pupil|recipient|referee|respondent"
     "|reviewer|roommate|sibling|staff|student|teacher|team|tenant|user|volunteer|voter|who|worker"
-    "|erbe|schuler|teilnehmer|eleve|etudiant|alumno|estudiante|persona"
+    "|agency|charity|erbe|schuler|teilnehmer|eleve|etudiant|alumno|estudiante|persona"
 )
 _GOODS = (
     "good|item|object|thing|what|product|asset|resource|course|section|module|class|project|paper"
     "|submission|topic|task|shift|slot|room|activity|activities|workshop|club|machine|option"
-    "|alternative|lot|gegenstand|artikel|kurs|projekt|objet|cour|curso"
+    "|alternative|lot|heirloom|possession|belonging|chore|elective|seminar|commodity"
+    "|gegenstand|artikel|kurs|projekt|objet|cour|curso"
 )
 _COPIES = (
     "copie|copy|capacity|capacities|supply|stock|quantity|qty|seat|place|spot|space|unit"
@@ -47,7 +48,7 @@ def _any(pattern: str) -> Callable[[str], bool]:
 
 
 agent = _any(f"(nameof(the)?)?({_AGENTS})s?(name|{_ID})?")
-name = _any(f"(.*your|full|({_AGENTS})s?)?(full)?names?|nom|nombre|nome|naam")
+name = _any(f"(.*your|full|({_AGENTS})s?)?(full)?names?\\d?|nom|nombre|nome|naam")
 first_name = _any("(.*your)?(first|given|fore)name|vorname|prenom")
 last_name = _any("(.*your)?(last|family|sur)name|nachname")
 identifier = _any(f"({_AGENTS}|response|matriculation|registration)s?({_ID})|id|uid|username")
@@ -60,7 +61,13 @@ value = _any(
 )
 price = _any(".*(price|cost|value|worth|weight|credit|year|preis|wert)s?|min.*")
 copies = _any(f"(numberof|noof|num|max|maximum|total|in)?({_COPIES})s?(available)?")
-appraisal = _any("(market |estimated )?(value|price)s?|costs?|worth|appraisal|estimate")
+appraisal = _any(
+    "(market|estimated?|est|appraised|assessed|insured|insurance|retail|unit|sale|list)?"
+    "(value|price|cost|worth)s?(usd|eur|gbp)?|appraisal|estimate|credits"
+)
+stock = _any("copies|quantity|qty|(in)?stock|supply|anzahl|menge|quantite|cantidad")
+"""Of the words for copies, those that are unlikely to name a good or describe an agent."""
+order = _any("(choice|priority|preference)(order|number|no)|choice|priority|order|position|rang")
 count = _any("count|number|amount|size|quota|limit|max|maximum|n|max(students|people)")
 group = _any(r"groups?(name|\d+)?")
 group_max = _any("group(max|maximum|limit)|(max|maximum|limit)(per|from|in)group")
@@ -78,9 +85,13 @@ remark = _any(
 )
 phone = _any("(.*your)?(tele|mobile|cell)?phone(number|no)?|tel|mobile|telefon")
 trait = _any(
-    "weights?|shares?|priority|capacity|quota|budget|limit|load|age|year|grade|gpa|size|zip"
-    "|zipcode|postcode|seniority|(max|maximum|min|minimum|howmany|numberof)"
-    f"(({_GOODS}|{_COPIES}|review|load)s?.*)?"
+    "weights?|shares?(of.*)?|priority(level|score)?|capacity|quota|budget|limit|(work)?load|age"
+    "|(study|school|class|birth|graduation)?year(of(study|birth)|group|level)?|yearsof.*|semester"
+    f"|grade(level)?|c?gpa|credits.*|fte|income|population|({_AGENTS}|group)?size|zip(code)?"
+    "|post(al)?code|seniority|roll(number|no)?|matrikel(nummer|nr)?|households|families|clients"
+    f"|({_AGENTS}|familie|meal)s?(served|count|per(week|month))|(howmany|numberof).*"
+    f"|(max|maximum|min|minimum)(({_GOODS}|{_COPIES}|review|load|credit|hour|number)s?.*)?"
+    f"|({_GOODS}|review)s(wanted|needed|required)"
 )
 """Headers of numbers that describe an agent, and are unlikely to be her value of a good."""
 
@@ -90,14 +101,40 @@ def supply(key: str) -> bool:
 
 
 def speaks_of_totals(label: str) -> bool:
-    return re.search(r"\b(totals?|sum|summe|gesamt)\b", label, re.I) is not None
+    pattern = r"\b(totals?|sum|summe|gesamt|overall|points (used|spent))\b"
+    return re.search(pattern, label, re.I) is not None
+
+
+_RANKS = re.compile(
+    r"\b(rank|ranks|ranking|order of preference|preference order|rangfolge|classement"
+    r"|1 ?(=|is|being|for|-|:) ?(the |your )?(best|first|top|highest|most|favou?rite))\b",
+    re.IGNORECASE,
+)
 
 
 def speaks_of_ranks(header: str) -> bool:
-    return re.search(r"\b(rank|ranks|ranking|order of preference)\b", header, re.I) is not None
+    return _RANKS.search(header) is not None
+
+
+def speaks_of_supply(label: str) -> bool:
+    pattern = (
+        r"\b(copies|capacity|supply|qty|quantity|seats|in stock|on hand|available|how many"
+        r"|number of|max(imum)?\.? (students|people|size|enrol+ment))\b"
+        r"|^(count|limit|quota|maximum|amount):?$"
+    )
+    return re.search(pattern, label[:200], re.I) is not None
+
+
+def starts_a_note(label: str) -> bool:
+    return re.match(r"\*|(notes?|n\.?b\.?|source|key|legend|hinweis) ?:", label, re.I) is not None
+
+
+def asks_why(header: str) -> bool:
+    return re.search(r"\b(why|reasons?|explain|comments?)\b", header, re.I) is not None
 
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
+_GERMAN_ORDINALS = ("erst", "zweit", "dritt", "viert", "fünft")
 _NTH = rf"(\d{{1,4}})(?:st|nd|rd|th|\.)?|({'|'.join(_ORDINALS)})"
 _CHOICE = "choices?|preferences?|pref|picks?|wish|rank|priority|wahl|wunsch|choix|voeu|opci[oó]n"
 _CHOICE_HEADERS = (
@@ -110,6 +147,8 @@ _CHOICE_HEADERS = (
 def choice_rank(header: Cell) -> int | None:
     """2 for "2nd choice", "Choice 2", "Your second preference" and the like."""
     text = text_of(header)[:200].casefold().replace("_", " ")
+    if match := re.fullmatch(f"({'|'.join(_GERMAN_ORDINALS)})(?:e[rs]? )?(?:wunsch|wahl)", text):
+        return _GERMAN_ORDINALS.index(match[1]) + 1
     for pattern in _CHOICE_HEADERS:
         if match := re.fullmatch(pattern, text):
             return int(match[1]) if match[1] else _ORDINALS.index(match[2]) + 1
