@@ -16,6 +16,7 @@ _SEPARATORS = "\t;,|"  # In order of preference: a comma is the likeliest to be 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _BLOCK = re.compile(r".{1,65536}[^\r\n]*(?:\r\n?|\n)?", re.DOTALL)
 _SAMPLED_ROWS = 100
+_MOST_SHARED = 2**14  # A larger table of texts costs more time than it saves.
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -53,6 +54,8 @@ def split(text: str, name: str) -> tuple[list[list[Cell]], str]:
         for row in reader:
             rows.append(list(map(shared.setdefault, row, row)))
             line = reader.line_num + 1
+            if len(shared) > _MOST_SHARED:
+                shared.clear()
     except csv.Error as error:
         message = (
             f"a cell has over {csv.field_size_limit():,} characters. Shorten it, or end its quote."

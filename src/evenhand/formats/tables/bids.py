@@ -26,6 +26,7 @@ Spot = tuple[int, int, Cell]
 _USUAL_WORTHS = {"yes": "2", "maybe": "1", "no": "0", "conflict": FORBIDDEN, "true": "1"}
 _USUAL_WORTHS |= {"false": "0", "high": "3", "medium": "2", "low": "1", "x": "1"}
 _MOST_WORDS = 12
+_MOST_REMEMBERED = 2**14  # Among more cells, looking one up is as slow as reading it.
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity|∞)")
 _ERROR = re.compile(r"#[\w/]+[!?]|#n/a|#nv|#{3,}|err:\d+")
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}\b.*|\d\d?-[a-z]{3}|\d\d?:\d\d.*")
@@ -82,6 +83,8 @@ class Bids:
         """Record a filled cell as `bidder`'s value of `good`."""
         meaning = self._meanings.get(cell)
         if meaning is None:
+            if len(self._meanings) > _MOST_REMEMBERED:
+                self._meanings.clear()
             try:
                 meaning = self._meanings[cell] = self._meaning(cell)
             except BadCell as bad:
