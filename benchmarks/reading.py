@@ -1,14 +1,15 @@
-"""How long a million stated values take to read, in each kind of file. All data is invented.
-
-Run as `python benchmarks/reading.py`. Times are CPU seconds of this process.
-"""
+"""How long a million stated values take to read, in each kind of file. All data is invented."""
 
 import io
+import itertools
 import json
 import random
+import sys
 import time
+from collections.abc import Iterator
 
 import xlsxwriter
+from tables import markdown
 
 import evenhand
 from evenhand.formats.source import Upload
@@ -23,7 +24,7 @@ def falling(row):
     )
 
 
-def files():
+def files() -> Iterator[tuple[str, str | bytes]]:
     chance = random.Random(0)
     goods = [f"good {j}" for j in range(GOODS)]
     table = {f"agent {i}": [chance.randint(1, 999_999) / 100 for _ in goods] for i in range(AGENTS)}
@@ -49,11 +50,21 @@ def files():
     yield "grid.xlsx", content.getvalue()
 
 
-if __name__ == "__main__":
-    for name, content in files():
+def run(quick: bool) -> dict[str, float]:
+    figures = {}
+    for name, content in itertools.islice(files(), 1 if quick else None):
         upload = Upload(name, content.encode() if isinstance(content, str) else content)
-        start = time.process_time()
+        start = time.perf_counter()
         instance = evenhand.load(upload)
-        seconds = time.process_time() - start
-        assert len(instance.stated.good) == AGENTS * GOODS
-        print(f"{name:20} {seconds:5.1f} s")
+        figures[name] = time.perf_counter() - start
+        assert len(instance.stated) == AGENTS * GOODS
+    return figures
+
+
+def render(figures: dict[str, float]) -> str:
+    rows = ((f"`{name}`", f"{seconds:.1f}") for name, seconds in figures.items())
+    return markdown(("A million values as", "Seconds"), rows, left=1)
+
+
+if __name__ == "__main__":
+    print(render(run(quick="--quick" in sys.argv)))

@@ -4,11 +4,14 @@ import argparse
 import os
 import platform
 import re
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
 import allocation
 import market
+import reading
+import report
 import shares
 import tables
 
@@ -38,9 +41,10 @@ def main() -> None:
         "machine": machine(),
         "targets": tables.targets(figures),
         "comparison": tables.comparison(figures),
-        "shares": shares.render(shares.run(options.quick)),
-        "market": market.render(market.run(options.quick)),
     }
+    for module in (shares, market, reading, report):
+        print(f"Measuring {module.__name__}", file=sys.stderr)
+        blocks[module.__name__] = module.render(module.run(options.quick))
     print(*blocks.values(), sep="\n\n")
     if options.write:
         page = DOCS / "benchmarks.md"

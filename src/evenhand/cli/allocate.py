@@ -37,7 +37,7 @@ def allocate(
     as_json: AsJson = False,
     paths: OutputPaths = None,
 ) -> None:
-    """Divide the goods, and prove each agent's ratio to her fair share.
+    """Divide the goods, and prove each agent's ratio.
 
     -o writes .json (which verify reads), .csv, .xlsx or .html, and may be repeated.
     """
