@@ -67,6 +67,33 @@ def test_round_robin_with_many_different_decimal_entitlements():
     assert max((n - 1) / weight for n, weight in held) <= min(n / weight for n, weight in held)
 
 
+def test_swapping_one_good_under_a_cap_needs_no_integer_program(monkeypatch):
+    monkeypatch.delattr("evenhand.model.agent.Program")
+    goods = [f"g{number}" for number in range(40)]
+    needs = [{"value": 1 + number, "goods": [good]} for number, good in enumerate(goods)]
+    data = {"goods": dict.fromkeys(goods, 1), "max_goods": 12, "agents": {"A": {"needs": needs}}}
+    worst, best = (dict.fromkeys(range(first, first + 12), 1) for first in (0, 28))
+    assert use_leftovers(evenhand.load(data), [worst]) == [best]
+
+
+def test_give_all_does_not_offer_every_good_of_a_full_group_to_everyone():
+    goods = [f"g{number}" for number in range(20_000)]
+    data = {
+        "goods": dict.fromkeys(goods, 1),
+        "groups": [{"name": "all", "goods": goods, "max": 1}],
+        "agents": {f"a{number}": {"values": {}} for number in range(3000)},
+    }
+    assert len(evenhand.allocate(data, give_all=True).unallocated) == 17_000
+
+
+def test_verify_quotes_a_proof_that_holds_an_enormous_number():
+    data = {"goods": {"a": 1}, "agents": {"A": {"values": {"a": 1}}}}
+    result = evenhand.allocate(data).to_dict()
+    result["agents"]["A"]["proof"] = {"kind": 10**5000}
+    with pytest.raises(evenhand.VerificationError, match="no known kind"):
+        evenhand.verify(data, result)
+
+
 def test_an_anchor_keeps_small_gains_beside_a_large_value():
     agents = {"A": {"values": {"gold": 1e17, "sand": 1}}}
     instance = evenhand.load({"goods": {"gold": 1, "sand": BILLION}, "agents": agents})

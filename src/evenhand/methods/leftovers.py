@@ -52,7 +52,7 @@ def _swapped(agent: Agent, bundle: Bundle, spare: Bundle) -> Bundle:
         best = agent.best_part(bundle | {g: bundle.get(g, 0) + n for g, n in spare.items()})
         return best if agent.value(best) > agent.value(bundle) else bundle
     for good, count in spare.items():
-        if not agent.limits.room(bundle, good):
+        if not agent.limits.room(bundle, good) and agent.valuation.gains(bundle, [good])[0] > 0:
             bundle = _swapped_for(agent, bundle, good, count)
     return bundle
 
@@ -113,8 +113,11 @@ def give_all(instance: Instance, bundles: list[Bundle]) -> list[Bundle]:
     )
     queue = sorted((-room, index) for index, room in enumerate(rooms) if room)
     barred = np.bincount([g for own in instance.forbidden.values() for g in own], None, len(stock))
+    filled: set[tuple[int, ...]] = set()
     for good in np.argsort(-barred, kind="stable").tolist():
-        passed = []
+        passed, groups = [], tuple(instance.groups.by_good.get(good, ()))
+        if groups in filled:
+            continue
         while stock[good] and queue:
             lot = max(1, stock[good] // len(queue))
             minus_room, index = heapq.heappop(queue)
@@ -126,6 +129,10 @@ def give_all(instance: Instance, bundles: list[Bundle]) -> list[Bundle]:
             stock[good] -= lot
             if minus_room + lot:
                 heapq.heappush(queue, (minus_room + lot, index))
+        # Where only its groups kept everyone from taking more, they bar other goods too.
+        may_hold = (bundles[i].get(good, 0) < instance.max_copies[i] for _, i in passed)
+        if stock[good] and not barred[good] and all(may_hold):
+            filled.add(groups)
         for entry in passed:
             heapq.heappush(queue, entry)
     return bundles

@@ -64,7 +64,8 @@ class Agent:
             return part
         if self.greedy_is_best:
             return self._greedy_part(part)
-        if not self.valuation.linear or count_parts(part) <= ENUMERATED_PARTS:
+        ways = min(count_parts(part), self.limits.ways_to_fit(part))
+        if not self.valuation.linear or ways <= max(ENUMERATED_PARTS, len(part)):
             return self._searched_part(part)
         program = Program()
         amounts, terms = self.formulate(program, part)

@@ -57,7 +57,10 @@ def quote(value: object) -> str:
         return f'"{value}"' if len(value) <= 80 else f'"{value[:77]}..."'
     if isinstance(value, int) and value.bit_length() > 1000:
         return "a number of over 300 digits"
-    return reprlib.repr(value)
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python refuses to write out such a number inside a list or a map too.
+        return "something that holds a number of over 300 digits"
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -92,6 +92,14 @@ class Limits:
                 return [good for good in bundle if good in group.goods]
         return list(bundle) if sum(bundle.values()) > self.max_goods else []
 
+    def ways_to_fit(self, bundle: Counts) -> int:
+        """About how many ways there are to drop copies until no cap or group is overfilled."""
+        ways: int = max(len(bundle), 2) ** min(max(sum(bundle.values()) - self.max_goods, 0), 64)
+        for index, load in self.groups.loads(bundle).items():
+            if load > (group := self.groups.all[index]).max:
+                ways *= max(len(bundle.keys() & group.goods), 2) ** min(load - group.max, 64)
+        return ways
+
     def breaches(self, bundle: Counts, goods: Sequence[str]) -> Iterator[str]:
         """Each limit that `bundle` breaks, in words. `goods` are the names of the goods."""
         if (size := sum(bundle.values())) > self.max_goods:
