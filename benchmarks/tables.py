@@ -136,17 +136,19 @@ def chart(figures: Figures, path: Path) -> None:
     panels = figure.subplots(1, len(REAL), sharex=True, sharey=True)
     colours = "#0b6e4f", "#e69f00", "#56b4e9", "#d55e00", "#0072b2", "#cc79a7"
     styles = dict(zip(("evenhand", *PEERS), zip("*ovsD^", colours, strict=True), strict=True))
-    floor, handles = 86, {}
+    heights = {
+        (name, algorithm): 100 * row["nash"] / figures["cases"][name]["bound"][0]
+        for name in REAL
+        for algorithm, row in figures["cases"][name]["rows"].items()
+        if "nash" in row
+    }
+    lowest = 5 * math.floor(min(filter(None, heights.values())) / 5)
+    floor, handles = lowest - 3, {}
     for panel, name in zip(panels, REAL, strict=True):
-        found = figures["cases"][name]
         panel.axhspan(floor - 1, floor + 1, color="0.92")
-        for algorithm, row in found["rows"].items():
+        for algorithm, row in figures["cases"][name]["rows"].items():
             if "nash" in row:
-                height = (
-                    max(100 * row["nash"] / found["bound"][0], floor + 1.5)
-                    if row["nash"]
-                    else floor
-                )
+                height = heights[name, algorithm] or floor
                 marker, colour = styles[algorithm]
                 size = 14 if algorithm == "evenhand" else 7
                 (handles[algorithm],) = panel.plot(
@@ -157,7 +159,7 @@ def chart(figures: Figures, path: Path) -> None:
         )
         panel.set_xticks([0.01, 0.1, 1, 10], ["0.01", "0.1", "1", "10"])
         panel.grid(color="0.9")
-    ticks = floor, 90, 95, 100
+    ticks = floor, *range(lowest, 101, 5)
     panels[0].set_yticks(ticks, ["someone gets\nnothing", *(f"{tick}%" for tick in ticks[1:])])
     panels[0].set_ylabel("Nash welfare, of the LP bound")
     figure.legend(handles.values(), handles, loc="outside lower center", ncols=3, frameon=False)
