@@ -3,14 +3,14 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-import witnesses
-from share_cases import alike, estate, food_bank, rescaled
 
 import evenhand
 from evenhand.api import shares as module
 from evenhand.api.shares import shares
 
 import reference
+import witnesses
+from share_cases import alike, estate, food_bank, rescaled
 from support import KNOWN, known_cases, random_instance, real_data
 
 

@@ -1,11 +1,10 @@
 import json
 import signal
 
-import witnesses
-from share_cases import alike, estate
-
 from evenhand.shares import workers
 
+import witnesses
+from share_cases import alike, estate
 from support import KNOWN
 
 

@@ -5,8 +5,10 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import evenhand
+from evenhand.clock import Clock
 from evenhand.methods.improvement import exchanges
 from evenhand.methods.improvement.exchanges import Holdings
+from evenhand.methods.improvement.relaxation import Relaxation
 
 import reference
 from support import random_instance
@@ -85,3 +87,16 @@ def test_goods_move_in_bulk_to_an_agent_whom_nash_welfare_leaves_short():
     result = evenhand.allocate(data)
     assert result.stopped == "done"
     assert evenhand.verify(data, result).worst_ratio >= 1
+
+
+@pytest.mark.parametrize("kind", ["splc", "capped", "budget", "overlapping"])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_relaxations_bound_is_above_every_allocation(seed, kind):
+    data = random_instance(seed, kind)
+    weights = [float(reference.entitlement(data, name)) for name in data["agents"]]
+    serving = [values for values in reference.value_profiles(data) if all(values)]
+    if serving:
+        relaxation = Relaxation(evenhand.load(data))
+        relaxation.solve(Clock())
+        assert (np.log(serving) @ weights).max() <= relaxation.bound() + 1e-9
+        assert relaxation.welfare() <= relaxation.bound() + 1e-9

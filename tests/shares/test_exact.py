@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import pytest
-from share_cases import alike, estate, food_bank
 
 import evenhand
 from evenhand.clock import Clock
@@ -13,6 +12,7 @@ from evenhand.shares.mms import mms_at_most
 from evenhand.shares.prices import price_bound
 
 import reference
+from share_cases import alike, estate, food_bank
 from support import KNOWN, random_instance
 
 

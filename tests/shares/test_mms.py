@@ -1,5 +1,4 @@
 import pytest
-from share_cases import alike, estate
 
 import evenhand
 from evenhand.shares import mms
@@ -7,6 +6,7 @@ from evenhand.shares.mms import TooHard, mms_at_most
 from evenhand.shares.shops import listed
 
 import reference
+from share_cases import alike, estate
 from support import known_cases, random_instance
 
 

@@ -1,14 +1,14 @@
 import random
 
 import pytest
-import witnesses
-from share_cases import alike, estate, food_bank, rescaled
 
 import evenhand
 from evenhand.shares import prices
 from evenhand.shares.prices import TooHard, price_bound
 from evenhand.shares.shops import listed, staged
 
+import witnesses
+from share_cases import alike, estate, food_bank, rescaled
 from support import random_instance
 
 
