@@ -2,6 +2,10 @@ PYTHON ?= python3
 BIN = .venv/bin
 PEER = .venv-fairpyx
 
+# Debian's Python may lack ensurepip; its own pip then supplies one.
+venv = $(PYTHON) -m venv $(1) >/dev/null || { $(PYTHON) -m venv --without-pip $(1) && \
+	$(PYTHON) -m pip --python $(1)/bin/python install -q pip; }
+
 .PHONY: demo test lint benchmark
 
 demo: .venv/.has-package
@@ -22,7 +26,7 @@ benchmark: .venv/.has-benchmarks $(PEER)/.ready
 	$(BIN)/python benchmarks/run.py --peer $(PEER)/bin/python $(OPTIONS)
 
 .venv/.has-package: pyproject.toml
-	$(PYTHON) -m venv .venv
+	@$(call venv,.venv)
 	$(BIN)/pip install -q --disable-pip-version-check -e .
 	$(BIN)/python -m compileall -q src
 	touch $@
@@ -33,6 +37,6 @@ benchmark: .venv/.has-benchmarks $(PEER)/.ready
 
 # fairpyx needs NumPy below 2, so it has an environment of its own.
 $(PEER)/.ready: pyproject.toml
-	$(PYTHON) -m venv $(PEER)
+	@$(call venv,$(PEER))
 	$(PEER)/bin/pip install -q --disable-pip-version-check -e . fairpyx==0.1 "numpy<2"
 	touch $@
