@@ -69,9 +69,9 @@ class Fields:
         if type(given) in (int, float) and SMALLEST_NUMBER <= given <= LARGEST_NUMBER:
             return float(given)
         if isinstance(given, bool) or not isinstance(given, Real | Decimal):
-            problem = "is not a number. Write one such as 7 or 2.5, without quotes."
+            problem = "is not a number. Write one such as 7, without quotes."
         elif given != given or abs(given) == math.inf:
-            problem = "is not a finite number. Write one such as 7 or 2.5."
+            problem = "is not a finite number. Write one such as 7."
         elif given < 0:
             problem = "is negative. Use 0 or more."
         elif given != 0 and not SMALLEST_NUMBER <= _widened(given) <= LARGEST_NUMBER:
