@@ -210,3 +210,13 @@ def test_a_long_table_still_adds_up():
     rows = records(blocks)
     assert len(rows) == SHOWN_ROWS + 1
     assert sum(figure(row["Counts for"]) for row in rows) == near(sum(values.values()) / 2)
+
+
+def test_a_favourite_that_she_got_is_listed_among_many_equal_ones():
+    goods = dict.fromkeys("abcdefgh", 1)
+    data = {"goods": goods, "agents": {name: {"values": goods} for name in "ABCDEFGH"}}
+    instance = evenhand.load(data)
+    result = evenhand.allocate(instance)
+    for name, bundle in result.bundles.items():
+        first = records(Explainer(instance, result).explain(name).sections[WISHES])[0]
+        assert [first["Good"]] == list(bundle)

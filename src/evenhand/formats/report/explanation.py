@@ -1,6 +1,5 @@
 """Why a result is fair to one participant, in words that need no mathematics."""
 
-import itertools
 import math
 from collections.abc import Iterator
 
@@ -114,7 +113,9 @@ class Explainer:
             yield f"This assumes that {assumption}: more never hurts, and adds less and less."
 
     def _wishes(self, person: Participant, bundle: Bundle) -> Iterator[Block]:
-        wanted = list(itertools.islice(person.steps, SHOWN_WISHES))
+        # Hers come first among equals, or a top choice that she got could go unlisted.
+        ranked = sorted(person.steps, key=lambda g: (-person.steps[g][0][0], g not in bundle))
+        wanted = ranked[:SHOWN_WISHES]
         rows = [(person.good(g), person.worth(g), self._fate(person, bundle, g)) for g in wanted]
         if rows:
             yield Table(("Good", person.worth_header, "What became of it"), rows, (1,))
