@@ -12,7 +12,6 @@ from evenhand.model.arrays import Ints, counts
 from evenhand.model.bundles import Bundle, changed
 from evenhand.model.instance import Instance
 from evenhand.model.limits import Basket
-from evenhand.model.runs import pair_keys
 
 
 def use_leftovers(instance: Instance, bundles: list[Bundle]) -> list[Bundle]:
@@ -85,11 +84,10 @@ def _tempting(instance: Instance, bundles: list[Bundle]) -> Ints:
 
     # Each full cap or group costs her at least the cheapest copy that she holds in it.
     cost = np.zeros(len(cells))
-    member, group = instance.groups.containing(cells.good)
-    rows = np.unique(pair_keys(cells.agent[member], group), return_inverse=True)[1]
+    rows = instance.groups.rows(cells.agent, cells.good)
     for cell, row, limit in (
         (np.arange(len(cells)), cells.agent, instance.max_goods[cells.agent]),
-        (member, rows, instance.groups.max[group]),
+        (rows.entry, rows.row, rows.limit[rows.row]),
     ):
         cheapest = np.full(max(agents, len(row)), np.inf)
         np.minimum.at(cheapest, row, loss[cell])

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from evenhand.model.arrays import Ints, members, offsets
+from evenhand.model.arrays import Flags, Ints, counts, locate, members, offsets
 from evenhand.model.bundles import Bundle, Counts
 from evenhand.model.errors import quote
+from evenhand.model.runs import pair_keys
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,22 @@ class Group:
     name: str
     goods: frozenset[int]
     max: int
+
+
+@dataclass(frozen=True)
+class GroupRows:
+    """A row for each agent and each group that her entries fall into, sorted by both."""
+
+    entry: Ints
+    row: Ints
+    """Entry `entry[k]` counts in row `row[k]`. The other arrays are per row."""
+    agent: Ints
+    group: Ints
+    limit: Ints
+
+    def room(self, held: Ints) -> Ints:
+        """What each row has left when each entry holds `held` copies; negative if overfilled."""
+        return self.limit - counts(self.row, held[self.entry], len(self.limit))
 
 
 class Groups:
@@ -34,6 +51,7 @@ class Groups:
         pairs = sorted((good, index) for good, own in self.by_good.items() for index in own)
         self.member_good, self.member_group = np.array(pairs, np.int64).reshape(-1, 2).T
         self._offsets = offsets(self.member_good, good_count)
+        self._memberships = pair_keys(self.member_good, self.member_group)
 
     def __len__(self) -> int:
         return len(self.all)
@@ -42,6 +60,17 @@ class Groups:
         """Every group of each of `goods`, as (index into `goods`, group)."""
         which, positions = members(self._offsets, goods)
         return which, self.member_group[positions]
+
+    def contain(self, groups: Ints, goods: Ints) -> Flags:
+        """Marks the pairs in which the group has the good."""
+        return locate(self._memberships, pair_keys(goods, groups))[1]
+
+    def rows(self, agents: Ints, goods: Ints) -> GroupRows:
+        """The limits that groups put on entries, each of which is an agent and a good."""
+        entry, group = self.containing(goods)
+        keys, row = np.unique(pair_keys(agents[entry], group), return_inverse=True)
+        agent, group = np.divmod(keys, 2**32)
+        return GroupRows(entry, row, agent, group, self.max[group])
 
     def loads(self, bundle: Counts) -> Counter[int]:
         """How many copies `bundle` holds from each group that it touches."""

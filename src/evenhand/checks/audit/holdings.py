@@ -44,14 +44,13 @@ class Holdings:
         self.offsets = offsets(self.agent, len(bundles))
         self.sizes = totals(self.agent, self.count, len(bundles))
         self.left_over = instance.left_over(self.bundles)
-        runs, groups = instance.runs, instance.groups
+        runs = instance.runs
         self._cell_starts = np.append(np.flatnonzero(runs.opens), len(runs))
-        entry, group = groups.containing(self.good)
-        keys, pair = np.unique(pair_keys(self.agent[entry], group), return_inverse=True)
-        room = groups.max[keys & (2**32 - 1)] - totals(pair, self.count[entry], len(keys))
-        self.full_groups: Ints = keys[room <= 0]
+        rows = instance.groups.rows(self.agent, self.good)
+        room = rows.room(self.count)
+        self.full_groups: Ints = pair_keys(rows.agent, rows.group)[room <= 0]
         """The keys of each agent and each group of which she holds the most that she may."""
-        self.within_groups: Flags = ~np.isin(np.arange(len(bundles)), keys[room < 0] >> 32)
+        self.within_groups: Flags = ~np.isin(np.arange(len(bundles)), rows.agent[room < 0])
 
     @cached_property
     def values(self) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from evenhand.checks.audit.holdings import Holdings, batches
 from evenhand.clock import Clock
-from evenhand.model.arrays import Flags, Floats, Ints, counts, expand, locate
+from evenhand.model.arrays import Flags, Floats, Ints, counts, expand, locate, offsets, totals
 from evenhand.model.bundles import Bundle, changed
 from evenhand.model.runs import pair_keys
 
@@ -93,7 +93,7 @@ class Trades:
         runs, cells, agents = instance.runs, instance.runs.cells, len(held.bundles)
         holding = instance.held(held.bundles)
         gain = held.worth_of_copy(cells.agent, cells.good, holding + 1)
-        total = np.bincount(runs.agent, runs.worth * runs.filled(holding), agents)
+        total = totals(runs.agent, runs.worth * runs.filled(holding), agents)
         excess = np.maximum(total * (1 + TIE) - instance.max_value, 0)
         hungry = total * (1 + TIE) < instance.max_value
 
@@ -109,7 +109,7 @@ class Trades:
         pool = np.full(len(giver), self._pool)
         yield Edges(giver, gives, pool, np.zeros(len(giver), bool)).only(drops)
         order = np.lexsort((loss, giver))
-        starts = np.searchsorted(giver[order], np.arange(agents + 1))
+        starts = offsets(giver[order], agents)
         wanted = np.flatnonzero((gain > 0) & instance.separable[cells.agent])
         offers = np.diff(starts)[cells.agent[wanted]]
         if offers.sum() > SWAPS:
@@ -133,8 +133,7 @@ class Trades:
         groups = self._held.instance.groups
         edge, group = groups.containing(edges.takes)
         full = locate(self._held.full_groups, pair_keys(edges.agent[edge], group))[1]
-        memberships = pair_keys(groups.member_good, groups.member_group)
-        freed = locate(memberships, pair_keys(edges.gives[edge], group))[1]
+        freed = groups.contain(group, edges.gives[edge])
         fits: Flags = counts(edge, (full & ~freed).astype(np.int64), len(edges.agent)) == 0
         return fits
 

@@ -11,13 +11,12 @@ from evenhand.model.arrays import (
     counts,
     counts_before,
     expand,
-    locate,
+    members,
     offsets,
     totals,
 )
 from evenhand.model.bundles import Bundle, changed, gather
 from evenhand.model.instance import Instance
-from evenhand.model.runs import pair_keys
 
 PAIRS_PER_AGENT = 600
 PAIRS_IN_ALL = 200_000
@@ -47,11 +46,7 @@ class Holdings:
         self.held = instance.held(bundles)
         self._chance = np.random.Generator(np.random.PCG64(0))
         self._tables: dict[int, tuple[object, Floats]] = {}
-        groups = instance.groups
-        self._member_cell, self._member_group = groups.containing(cells.good)
-        pairs = pair_keys(cells.agent[self._member_cell], self._member_group)
-        self._member_row = np.unique(pairs, return_inverse=True)[1]
-        self._memberships = pair_keys(groups.member_good, groups.member_group)
+        self._group_rows = instance.groups.rows(cells.agent, cells.good)
 
     def bundles(self) -> list[Bundle]:
         return gather(len(self.instance.agents), self.cells.agent, self.cells.good, self.held)
@@ -116,15 +111,13 @@ class Holdings:
 
     def _keeps_groups(self, take: Ints, give: Ints, step: int) -> Flags:
         """Whether the good given up lies in every full group of the good taken."""
-        kept = np.ones(len(take), bool)
-        if len(self._member_cell):
-            loads = counts(self._member_row, self.held[self._member_cell], 0)[self._member_row]
-            full = loads + step > self.instance.groups.max[self._member_group]
-            starts = offsets(self._member_cell[full], len(self.cells))
-            which, position = expand(starts[take], np.diff(starts)[take])
+        kept, rows = np.ones(len(take), bool), self._group_rows
+        if len(rows.entry):
+            full = (rows.room(self.held) < step)[rows.row]
+            which, position = members(offsets(rows.entry[full], len(self.cells)), take)
             given = np.append(self.cells.good, len(self.instance.goods))[give[which]]
-            wanted = pair_keys(given, self._member_group[full][position])
-            kept[which[~locate(self._memberships, wanted)[1]]] = False
+            group = rows.group[rows.row[full]][position]
+            kept[which[~self.instance.groups.contain(group, given)]] = False
         return kept
 
     def _value_others(

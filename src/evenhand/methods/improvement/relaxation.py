@@ -14,7 +14,7 @@ from evenhand.model.arrays import Floats, Ints, sums_before, totals
 from evenhand.model.bundles import Bundle, gather
 from evenhand.model.instance import Instance
 from evenhand.model.limits import Basket
-from evenhand.model.runs import Runs, pair_keys
+from evenhand.model.runs import Runs
 
 GAP = 3e-4
 """Stop once the geometric mean of the values is within this part of its upper bound."""
@@ -57,14 +57,12 @@ def _constraints(instance: Instance, runs: Runs) -> list[_Rows]:
     def rows(run: Ints | slice, row: Ints, limit: Ints) -> _Rows:
         return _Rows(run, row, limit.astype(float), np.zeros(len(limit)))
 
-    run, group = instance.groups.containing(runs.good)
-    keys, row = np.unique(pair_keys(runs.agent[run], group), return_inverse=True)
-    limit = instance.groups.max[keys & 0xFFFFFFFF]
-    binding = (totals(row, runs.count[run], len(keys)) > limit)[row]
+    grouped = instance.groups.rows(runs.agent, runs.good)
+    binding = (grouped.room(runs.count) < 0)[grouped.row]
     families = [
         rows(slice(None), runs.good, instance.copies),
         rows(slice(None), runs.agent, instance.max_goods),
-        rows(run[binding], row[binding], limit),
+        rows(grouped.entry[binding], grouped.row[binding], grouped.limit),
     ]
     return [f for f in families if (f.loads(runs.count.astype(float)) > f.limit).any()]
 

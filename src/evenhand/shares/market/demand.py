@@ -8,7 +8,7 @@ import numpy as np
 from evenhand.model.arrays import counts, totals
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
-from evenhand.model.runs import Runs, pair_keys
+from evenhand.model.runs import Runs
 from evenhand.model.wording import number, plural
 
 
@@ -51,11 +51,8 @@ def _obstacles(instance: Instance) -> Iterator[Problem]:
         ceiling, total = number(instance.max_value[capped[0]]), number(whole[capped[0]])
         reason = f"max_value is {ceiling}, but her values add up to {total}"
         yield problem(capped, reason, "Remove max_value")
-    cell, group = groups.containing(runs.cells.good)
-    keys = pair_keys(runs.cells.agent[cell], group)
-    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
-    over = first[counts(pair, runs.cells.most[cell], len(first)) > groups.max[group[first]]]
-    if len(over):
-        binding = groups.all[group[over[0]]]
+    rows = groups.rows(runs.cells.agent, runs.cells.good)
+    if len(over := np.flatnonzero(rows.room(runs.cells.most) < 0)):
+        binding = groups.all[rows.group[over[0]]]
         reason = f"the group {quote(binding.name)} has max {binding.max:,}, but she values more"
-        yield problem(np.unique(runs.cells.agent[cell[over]]).tolist(), reason, "Remove the group")
+        yield problem(np.unique(rows.agent[over]).tolist(), reason, "Remove the group")
