@@ -3,13 +3,12 @@
 import os
 from typing import Any
 
-from evenhand.api.options import one_of, start_clock, whole_number
+from evenhand.api.options import check_share, one_of, start_clock, whole_number
 from evenhand.checks import verify as checks
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
 from evenhand.formats.load import load
 from evenhand.formats.source import read_json
 from evenhand.methods.run import METHODS, run
-from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 
@@ -52,10 +51,9 @@ def allocate_within(
     give_all: bool = False,
 ) -> Result:
     """`allocate`, for the command and the page, which watch and stop the work through `clock`."""
-    method, share = one_of("method", method, METHODS), one_of("share", share, ("aps", "mms"))
+    method = one_of("method", method, METHODS)
+    check_share(share, instance)
     seed = whole_number("seed", seed)
-    if share == "mms" and not instance.equal_entitlements:
-        raise InputError(Problem("share", '"mms" needs equal entitlements. Use "aps".'))
     with clock.catching_interrupt():
         return run(instance, method, share, seed, bool(give_all), clock)
 

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from evenhand.api.options import one_of, start_clock
+from evenhand.api.options import check_share, start_clock
 from evenhand.checks.audit.report import Audit, run_audit
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
 from evenhand.formats.allocation import read_allocation
 from evenhand.formats.load import load
-from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 
 
@@ -37,8 +36,7 @@ def audit(
 
 def audit_within(clock: Clock, instance: Instance, allocation: Any, share: str = "aps") -> Audit:
     """`audit`, for the command, which watches the work through `clock`."""
-    if one_of("share", share, ("aps", "mms")) == "mms" and not instance.equal_entitlements:
-        raise InputError(Problem("share", '"mms" needs equal entitlements. Use "aps".'))
+    check_share(share, instance)
     bundles, notes = read_allocation(instance, allocation)
     with clock.catching_interrupt():
         return run_audit(instance, bundles, share, clock, notes)

@@ -114,7 +114,7 @@ def _point(instance: Instance, given: object) -> dict[int, Fraction]:
     fields, point = Fields(), {}
     for name, stated in fields.mapping(given, "the point", "goods to amounts").items():
         if (good := instance.good_index.get(name)) is None:
-            hint = suggest(name, instance.goods) if len(fields.problems) < 25 else ""
+            hint = fields.hint(name, instance.goods)
             fields.fault("the point", f"{quote(name)} is not a good. Correct it.{hint}")
             continue
         place, copies = f"the point, amount of {quote(name)}", int(instance.copies[good])

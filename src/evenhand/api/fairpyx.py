@@ -3,7 +3,8 @@
 from typing import Any
 
 from evenhand.api.allocate import allocate
-from evenhand.formats.fairpyx import NO_TARGET, shape_of
+from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.formats.fairpyx import NO_TARGET, both_ways, shape_of
 from evenhand.formats.load import load
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.result import Result
@@ -16,7 +17,7 @@ def fairpyx_adapter(
     method: str = "auto",
     share: str = "aps",
     seed: int = 0,
-    time_limit: float | None = 60,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     give_all: bool = False,
     explanation_logger: Any = None,
 ) -> Result | None:
@@ -74,11 +75,7 @@ def _remainder(builder: Any) -> dict[str, Any]:
             barred[agent].add(item)
     # The builder records conflicts with held items in one direction only, and not at all after
     # `give_bundles`.
-    clashes: dict[Any, set[Any]] = {}
-    for item in instance.items:
-        for other in instance.item_conflicts(item):
-            clashes.setdefault(item, set()).add(other)
-            clashes.setdefault(other, set()).add(item)
+    clashes = both_ways({item: instance.item_conflicts(item) for item in instance.items})
     for agent in agents:
         for held in builder.bundles[agent]:
             again = () if builder.allow_multiple_copies else (held,)

@@ -7,6 +7,7 @@ from typing import Any
 
 from evenhand.clock import Clock, Reporter
 from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.instance import Instance
 
 
 def start_clock(time_limit: Any, reporter: Reporter | None = None) -> Clock:
@@ -28,6 +29,11 @@ def one_of(option: str, given: object, choices: Collection[str]) -> str:
         message = f"{quote(given)} is not known. Choose one of {', '.join(choices)}."
         raise InputError(Problem(option, message))
     return given
+
+
+def check_share(share: object, instance: Instance) -> None:
+    if one_of("share", share, ("aps", "mms")) == "mms" and not instance.equal_entitlements:
+        raise InputError(Problem("share", '"mms" needs equal entitlements. Use "aps".'))
 
 
 def whole_number(option: str, given: Any, least: int = 0) -> int:

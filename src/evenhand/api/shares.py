@@ -13,11 +13,11 @@ from evenhand.formats.load import load
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
-from evenhand.model.result import FUNCTION_ASSUMPTION
+from evenhand.model.result import assumptions
 from evenhand.model.valuations.base import plain
 from evenhand.model.wording import number, plural
 from evenhand.shares import exact
-from evenhand.shares.task import Blocks
+from evenhand.shares.task import Blocks, left_after
 from evenhand.shares.workers import Processes, Workers
 
 if TYPE_CHECKING:
@@ -112,10 +112,7 @@ class MaximinShare(_Share):
 
 def _completed(instance: Instance, agent: int, blocks: Blocks) -> Blocks:
     """The partition with the spare copies added, wherever her limits have room for them."""
-    limits, spare = instance.limits(agent), instance.copies.tolist()
-    for bundle, times in blocks:
-        for good, count in bundle.items():
-            spare[good] -= count * times
+    limits, spare = instance.limits(agent), left_after(instance.copies.tolist(), blocks)
     blocks = [(dict(bundle), times) for bundle, times in blocks]
     for good, left in enumerate(spare):
         for index, (bundle, times) in enumerate(blocks):
@@ -237,4 +234,4 @@ def run_shares(
         return AgentShares(MaximinShare(instance, *ends, own.mms, index), aps)
 
     agents = {instance.agents[index]: named(index, own) for index, own in found.items()}
-    return Shares(clock.stopped, agents, [FUNCTION_ASSUMPTION] if instance.has_functions else [])
+    return Shares(clock.stopped, agents, assumptions(instance))

@@ -10,7 +10,7 @@ from evenhand.checks.proofs import FalseClaim, Proofs, read_counts, read_removed
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem, VerificationError, quote
 from evenhand.model.instance import Instance
-from evenhand.model.result import FUNCTION_ASSUMPTION, RESULT_FORMAT
+from evenhand.model.result import FUNCTION_ASSUMPTION, RESULT_FORMAT, lowest_ratio
 from evenhand.model.wording import verdict
 from evenhand.shares.guarantees import best_guarantee
 
@@ -88,7 +88,7 @@ class _Check:
                     ratios.append(value / bound if bound else None)
                     _expect("ratio", entry.get("ratio"), ratios[-1], "her value and bound give")
         self.finish()
-        worst = min((ratio for ratio in ratios if ratio is not None), default=None)
+        worst = lowest_ratio(ratios)
         with self.claim("the result"):
             _expect("worst_ratio", self.result.get("worst_ratio"), worst, "the lowest ratio is")
         self.guarantee(ratios)

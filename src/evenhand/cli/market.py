@@ -9,7 +9,7 @@ from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
 from evenhand.formats.tabular import BY_AGENT, Answer, Cell, Column, NamedTable
-from evenhand.model.wording import number, plural
+from evenhand.model.wording import joined, number, plural
 
 SHOWN_GOODS = 8
 PRICES = Column("good", width=28), Column("price", "Price per copy")
@@ -82,7 +82,5 @@ def _table(headers: Sequence[str], rows: Sequence[Sequence[str]], numeric: Seque
 
 
 def _amounts(purchase: Purchase) -> str:
-    items = [f"{good} ×{number(amount)}" for good, amount in purchase.amounts.items()]
-    if len(items) > SHOWN_GOODS:
-        items[SHOWN_GOODS:] = [f"and {len(items) - SHOWN_GOODS:,} more"]
-    return ", ".join(items) or "nothing"
+    items = (f"{good} ×{number(amount)}" for good, amount in purchase.amounts.items())
+    return joined(items, len(purchase.amounts), SHOWN_GOODS)

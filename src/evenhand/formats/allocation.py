@@ -1,6 +1,5 @@
 """Read an allocation: a result, {agent: [goods]}, {agent: {good: count}} or a table."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from numbers import Integral
@@ -10,10 +9,11 @@ import numpy as np
 
 from evenhand.formats.fields import MOST_PROBLEMS, Fields
 from evenhand.formats.sheets import read_rows
-from evenhand.formats.source import Upload, fetch, read_json
-from evenhand.formats.tabular import from_text
+from evenhand.formats.source import Upload, fetch, is_file, read_json
+from evenhand.formats.tabular import BY_AGENT, from_text
+from evenhand.formats.workbook import is_workbook
 from evenhand.model.bundles import Bundle
-from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, quote, suggest
+from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
 from evenhand.model.result import RESULT_FORMAT, Result
 from evenhand.model.sizes import MAX_COPIES
@@ -22,7 +22,6 @@ from evenhand.model.wording import plural
 COUNT_HEADERS = ("copies", "count", "quantity", "qty", "amount", "units")
 FIGURE_HEADERS = ("value", "share_bound", "ratio")
 """The other columns that `allocate` writes, which the audit works out for itself."""
-RESULT_SHEET = "By agent"
 
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+")
 _WHOLE = re.compile(r"([0-9]{1,18})([.,]0{1,2})?")
@@ -31,7 +30,7 @@ _WHOLE = re.compile(r"([0-9]{1,18})([.,]0{1,2})?")
 def read_allocation(instance: Instance, source: Any) -> tuple[list[Bundle], list[str]]:
     """A bundle per agent, and the choices made in reading them. It need not be feasible."""
     reader = _Reader(instance)
-    if isinstance(source, str | os.PathLike | Upload):
+    if is_file(source):
         upload = fetch(source)
         start = upload.content[:4096].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")
         if start.startswith(b"{") or upload.name.lower().endswith(".json"):
@@ -56,9 +55,9 @@ def read_allocation(instance: Instance, source: Any) -> tuple[list[Bundle], list
 
 def _rows(upload: Upload) -> list[list[str]]:
     """The cells of a table; of a workbook that `allocate` wrote, those of its first sheet."""
-    if upload.content.startswith(b"PK\x03\x04"):
+    if is_workbook(upload):
         try:
-            return read_rows(upload, RESULT_SHEET)
+            return read_rows(upload, BY_AGENT)
         except InputError:
             pass  # No such sheet. Any other fault comes up again below.
     return read_rows(upload)
@@ -76,7 +75,7 @@ class _Reader(Fields):
         name = str(given) if isinstance(given, Integral) and not isinstance(given, bool) else given
         if isinstance(name, str) and name in known:
             return known[name]
-        hint = suggest(name, known) if len(self.problems) < SHOWN_PROBLEMS else ""
+        hint = self.hint(name, known)
         self.fault(place, f"{quote(given)} is not {what} of the instance. Correct the name.{hint}")
         return None
 

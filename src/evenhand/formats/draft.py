@@ -55,6 +55,10 @@ class Draft:
     """Where each good is first named, as a problem without a message."""
 
 
+def read_note(agents: int, goods: int, place: str, how: str) -> str:
+    return f"Read {plural(agents, 'agent')} and {plural(goods, 'good')} from {place}, {how}."
+
+
 def to_borda(draft: Draft) -> None:
     """Turn the agents' values, which are ranks, into points."""
     rankings = [agent["values"] for agent in draft.agents.values()]

@@ -6,13 +6,12 @@ from numbers import Real
 from typing import Any
 
 from evenhand.formats.counting import check_limit
-from evenhand.formats.draft import Draft
+from evenhand.formats.draft import Draft, read_note
 from evenhand.formats.fields import Fields
 from evenhand.formats.in_memory import is_keyed, keyed, names_of
-from evenhand.model.errors import SHOWN_PROBLEMS, quote, suggest
+from evenhand.model.errors import quote
 from evenhand.model.instance import name_order
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
-from evenhand.model.wording import plural
 
 FIELDS = (
     *("valuations", "agent_capacities", "item_capacities", "agent_conflicts", "item_conflicts"),
@@ -90,7 +89,7 @@ class _Shape(Fields):
                 if names is self.items
                 else "an agent. Add her"
             )
-            hint = suggest(label, names) if len(self.problems) < SHOWN_PROBLEMS else ""
+            hint = self.hint(label, names)
             self.fault(place, f"{quote(label)} is not {kind}, or correct it.{hint}")
         return str(label) in names
 
@@ -145,11 +144,12 @@ class _Shape(Fields):
         return None
 
     def groups(self) -> list[dict[str, Any]]:
-        clashes: dict[str, set[str]] = {}
-        for item, others in self.each("item_conflicts", self.items).items():
-            for other in self.item_set(others, f"item_conflicts, {quote(item)}") - {item}:
-                clashes.setdefault(item, set()).add(other)
-                clashes.setdefault(other, set()).add(item)
+        clashes = both_ways(
+            {
+                item: self.item_set(others, f"item_conflicts, {quote(item)}") - {item}
+                for item, others in self.each("item_conflicts", self.items).items()
+            }
+        )
         groups = [
             {"name": f"conflict {position}", "goods": clique, "max": 1}
             for position, clique in enumerate(_cliques(clashes), 1)
@@ -162,6 +162,16 @@ class _Shape(Fields):
             goods = members.get(str(category), [])
             groups.append({"name": f"category {category}", "goods": goods, "max": most})
         return groups
+
+
+def both_ways(conflicts: Mapping[Any, Iterable[Any]]) -> dict[Any, set[Any]]:
+    """What each item clashes with, given conflicts that may be listed in one direction only."""
+    clashes: dict[Any, set[Any]] = {}
+    for item, others in conflicts.items():
+        for other in others:
+            clashes.setdefault(item, set()).add(other)
+            clashes.setdefault(other, set()).add(item)
+    return clashes
 
 
 def _cliques(clashes: Mapping[str, set[str]]) -> Iterable[list[str]]:
@@ -190,8 +200,7 @@ def read_fairpyx(data: Mapping[Any, Any], place: str) -> Draft:
     agents, groups = shape.agent_entries(), shape.groups()
     goods = {**shape.items, **shape.each("item_capacities", shape.items)}
     shape.finish()
-    size = f"{plural(len(agents), 'agent')} and {plural(len(goods), 'good')}"
-    notes = [f"Read {size} from {place}, in fairpyx's shape."]
+    notes = [read_note(len(agents), len(goods), place, "in fairpyx's shape")]
     if any(group["name"].startswith("conflict") for group in groups):
         notes.append(
             "Item conflicts hold both ways: an agent gets one copy among items that clash."

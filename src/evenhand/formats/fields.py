@@ -1,12 +1,12 @@
 """Check the fields of parsed JSON, collecting every fault instead of stopping at the first."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote, suggest
+from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, quote, suggest
 from evenhand.model.sizes import LARGEST_NUMBER, SMALLEST_NUMBER
 
 MOST_PROBLEMS = 1000
@@ -27,6 +27,10 @@ class Fields:
         """Raise if anything was wrong."""
         if self.problems:
             raise InputError(*self.problems)
+
+    def hint(self, word: object, known: Iterable[str]) -> str:
+        """`suggest`, which is slow, while the next fault would still be shown."""
+        return suggest(word, known) if len(self.problems) < SHOWN_PROBLEMS else ""
 
     def mapping(self, given: object, place: str, what: str) -> Mapping[Any, Any]:
         if isinstance(given, Mapping):

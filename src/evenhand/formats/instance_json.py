@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evenhand.formats.fields import Fields
-from evenhand.model.errors import InputError, quote, suggest
+from evenhand.model.errors import InputError, quote
 from evenhand.model.instance import INSTANCE_FORMAT, Instance, name_order
 from evenhand.model.limits import Group, Groups
 from evenhand.model.runs import Runs
@@ -148,7 +148,7 @@ class _Reader(Fields):
     def good(self, name: object, place: str) -> int:
         if isinstance(name, str) and name in self.goods:
             return self.goods[name]
-        hint = suggest(name, self.goods) if len(self.problems) < 25 else ""
+        hint = self.hint(name, self.goods)
         self.fault(place, f'{quote(name)} is not a good. Correct it, or add it to "goods".{hint}')
         return -1
 

@@ -1,7 +1,6 @@
 """Turn whatever the user has into an instance."""
 
 import gc
-import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -20,7 +19,7 @@ from evenhand.formats.names import some
 from evenhand.formats.options import SUPPLY, Options
 from evenhand.formats.preflib import is_preflib, read_preflib
 from evenhand.formats.sheets import lists_goods, main_sheet, text_sheet, visible
-from evenhand.formats.source import Upload, fetch
+from evenhand.formats.source import Upload, fetch, is_file
 from evenhand.formats.tables.goods import read_goods
 from evenhand.formats.tables.layouts import read_table
 from evenhand.formats.workbook import Sheet, is_workbook, read_workbook
@@ -96,10 +95,6 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _is_file(source: object) -> bool:
-    return isinstance(source, str | os.PathLike | Upload)
-
-
 def _is_json(text: str, name: str) -> bool:
     starts = re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text)
     return starts is not None or name.lower().endswith(".json")
@@ -129,7 +124,7 @@ class _Loader:
         if all(isinstance(file, str) and file == "-" for file in (source, goods)):
             message = "standard input is already FILE. Give the goods in a file of their own."
             raise InputError(Problem("--goods", message))
-        upload = fetch(source) if _is_file(source) else None
+        upload = fetch(source) if is_file(source) else None
         if goods is not None:
             self.catalog = self._goods(goods)
         found = self._object(source, "the input") if upload is None else self._file(upload)
@@ -148,7 +143,7 @@ class _Loader:
     def _goods(self, goods: Any) -> Catalog:
         if in_memory.is_frame(goods):
             sheets = [in_memory.frame_sheet(goods, "the DataFrame of goods")]
-        elif not _is_file(goods):
+        elif not is_file(goods):
             return in_memory.listed_goods(goods)
         elif is_workbook(upload := fetch(goods)):
             shown = visible(read_workbook(upload)) or [Sheet(upload.name, [])]

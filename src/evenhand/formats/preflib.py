@@ -7,13 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from evenhand.formats.counting import check_limit
-from evenhand.formats.draft import Draft, borda_note
+from evenhand.formats.draft import Draft, borda_note, read_note
 from evenhand.formats.fields import Fields
 from evenhand.formats.names import key_of, some, text_of, tidy
 from evenhand.formats.options import FORBIDDEN, SUPPLY, Options
 from evenhand.model.errors import quote
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
-from evenhand.model.wording import plural
 
 KINDS = ("soc", "soi", "toc", "toi", "cat")
 
@@ -57,8 +56,8 @@ def read_preflib(text: str, name: str, options: Options, usable: Sequence[str]) 
             "forbidden": [goods[j] for j, worth in given.items() if worth is FORBIDDEN],
         }
         agents.update({f"Voter {len(agents) + n}": agent for n in range(1, count + 1)})
-    size = f"{plural(len(agents), 'agent')} and {plural(len(goods), 'good')}"
-    notes.insert(0, f"Read {size} from {name}, as PrefLib .{file.kind}, numbering voters in order.")
+    how = f"as PrefLib .{file.kind}, numbering voters in order"
+    notes.insert(0, read_note(len(agents), len(goods), name, how))
     return Draft(name, dict.fromkeys(goods.values()), agents, one_copy=True, notes=notes)
 
 

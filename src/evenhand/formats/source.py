@@ -27,6 +27,10 @@ File = str | os.PathLike[str] | Upload
 """A path, "-" for standard input, or an upload."""
 
 
+def is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike | Upload)
+
+
 def too_large(name: str, most: int) -> InputError:
     units = ((2**30, "GiB"), (2**20, "MiB"), (1, "bytes"))
     limit = next(f"{most // size:,} {unit}" for size, unit in units if most % size == 0)
@@ -93,10 +97,6 @@ def _near(path: str) -> str:
         return suggest(name, sorted(os.listdir(folder or ".")))
     except OSError:
         return ""
-
-
-def read_bytes(file: File) -> bytes:
-    return fetch(file).content
 
 
 def read_json(file: File) -> Any:

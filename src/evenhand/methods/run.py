@@ -16,7 +16,7 @@ from evenhand.methods.round_robin import round_robin
 from evenhand.methods.third_aps import third_aps
 from evenhand.methods.tightening import tighten
 from evenhand.model.instance import Instance
-from evenhand.model.result import FUNCTION_ASSUMPTION, Outcome, Result
+from evenhand.model.result import Outcome, Result, assumptions
 from evenhand.shares.bounds import Bound
 
 METHODS: dict[str, Callable[[Task], Division]] = {
@@ -50,16 +50,16 @@ def run(
     tighten(task, division)
 
     def in_order(named: dict[str, int]) -> dict[str, int]:
-        return {good: named[good] for good in sorted(named, key=instance.good_index.__getitem__)}
+        return instance.named(instance.indexed(named))
 
     values, outcomes = drawn.values(division.bundles).tolist(), {}
     for name in instance.agents:
         index = drawn.agent_index[name]
-        bound = division.bounds[index]
+        bound, value = division.bounds[index], _tidy(values[index])
         outcomes[name] = Outcome(
             in_order(drawn.named(division.bundles[index])),
-            _tidy(values[index]),
-            _reported(bound, _tidy(values[index]), division.guarantee),
+            value,
+            _reported(bound, value, division.guarantee),
             {k: in_order(v) if isinstance(v, dict) else v for k, v in bound.proof.items()},
         )
     left = dict(enumerate(drawn.left_over(division.bundles).tolist()))
@@ -74,7 +74,7 @@ def run(
         unallocated=in_order(drawn.named(left)),
         optimal=division.optimal,
         removed=[drawn.goods[good] for good in division.removed],
-        assumes=[FUNCTION_ASSUMPTION] if instance.has_functions else [],
+        assumes=assumptions(instance),
     )
 
 

@@ -56,10 +56,13 @@ class Agent:
         values[allowed] = np.minimum(self.valuation.values(goods, rows[allowed]), self.max_value)
         return values
 
+    def usable_part(self, bundle: Counts) -> Bundle:
+        usable = self.usable
+        return {good: min(n, usable[good]) for good, n in bundle.items() if n and good in usable}
+
     def best_part(self, bundle: Counts) -> Bundle:
         """A most valuable part of `bundle` that is within her limits."""
-        usable = self.usable
-        part = {good: min(n, usable[good]) for good, n in bundle.items() if n and good in usable}
+        part = self.usable_part(bundle)
         if self.limits.allows(part):
             return part
         if self.greedy_is_best:

@@ -173,6 +173,10 @@ class Instance:
         """`bundle` with the goods' names, in the instance's order."""
         return {self.goods[good]: int(bundle[good]) for good in sorted(bundle) if bundle[good]}
 
+    def indexed(self, named: Mapping[str, int]) -> dict[int, int]:
+        """The inverse of `named`."""
+        return {self.good_index[good]: count for good, count in named.items()}
+
     def reordered(self, agents: Sequence[int], goods: Sequence[int]) -> "Instance":
         """The same instance with its agents and goods listed in the given orders."""
         rows, agent_at, good_at = np.array(agents), np.argsort(agents), np.argsort(goods)

@@ -1,17 +1,29 @@
 """The result of an allocation: bundles, bounds and proofs, all by name."""
 
 import copy
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from evenhand.clock import Stopped
 from evenhand.model.errors import printable
+from evenhand.model.instance import Instance
 from evenhand.model.valuations.base import plain
 from evenhand.model.wording import verdict
 
 RESULT_FORMAT = "evenhand-result/1"
 FUNCTION_ASSUMPTION = "every Python valuation is monotone and submodular"
+
+
+def assumptions(instance: Instance) -> list[str]:
+    """What proofs about `instance` take on trust."""
+    return [FUNCTION_ASSUMPTION] if instance.has_functions else []
+
+
+def lowest_ratio(ratios: Iterable[float | None]) -> float | None:
+    """None stands for a share of 0, and is returned if all are."""
+    return min((ratio for ratio in ratios if ratio is not None), default=None)
 
 
 @dataclass(frozen=True)
@@ -54,8 +66,7 @@ class Result:
     @cached_property
     def worst_ratio(self) -> float | None:
         """The lowest ratio; None if every share is 0."""
-        ratios = (outcome.ratio for outcome in self.agents.values())
-        return min((ratio for ratio in ratios if ratio is not None), default=None)
+        return lowest_ratio(outcome.ratio for outcome in self.agents.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The result JSON."""

@@ -1,7 +1,8 @@
 """Numbers and verdicts in the words that the terminal, the report and the page share."""
 
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 
 def percent(ratio: float) -> str:
@@ -24,12 +25,18 @@ def plural(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def joined(items: Iterable[str], count: int, most: int | None) -> str:
+    """The first `most` of `count` items, and how many more there are."""
+    shown = list(itertools.islice(items, most))
+    if count > len(shown):
+        shown.append(f"and {count - len(shown):,} more")
+    return ", ".join(shown) or "nothing"
+
+
 def listing(bundle: Mapping[str, int], most: int | None = None) -> str:
     """A bundle such as "rice ×3, fridge", cut short after `most` goods."""
-    items = [good if count == 1 else f"{good} ×{count:,}" for good, count in bundle.items()]
-    if most is not None and len(items) > most:
-        items[most:] = [f"and {len(items) - most:,} more"]
-    return ", ".join(items) or "nothing"
+    items = (good if count == 1 else f"{good} ×{count:,}" for good, count in bundle.items())
+    return joined(items, len(bundle), most)
 
 
 def verdict(worst_ratio: float | None) -> str:

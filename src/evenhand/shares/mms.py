@@ -15,7 +15,7 @@ from evenhand.model.bundles import Bundle, changed
 from evenhand.shares.lottery import Packing, TooFine
 from evenhand.shares.shops import Shop, open_shop
 from evenhand.shares.shops.base import Terms
-from evenhand.shares.task import Blocks, Task, clipped
+from evenhand.shares.task import Blocks, Task, clipped, left_after
 from evenhand.shares.translation import translate
 from evenhand.shares.work import SECOND, TooHard, Work
 
@@ -152,8 +152,4 @@ class _Search:
 
 
 def _taking(blocks: Blocks, stock: Stock) -> Move:
-    left = list(stock)
-    for bundle, times in blocks:
-        for good, count in bundle.items():
-            left[good] -= count * times
-    return blocks, tuple(left)
+    return blocks, tuple(left_after(stock, blocks))

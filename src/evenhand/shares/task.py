@@ -35,6 +35,15 @@ def total(steps: Steps, copies: int) -> int:
     return value
 
 
+def left_after(stock: Sequence[int], blocks: Blocks) -> list[int]:
+    """The copies of each good that `blocks` leave; negative where they take too many."""
+    left = list(stock)
+    for bundle, times in blocks:
+        for good, count in bundle.items():
+            left[good] -= count * times
+    return left
+
+
 def cost(bundle: Counts, prices: Sequence[int]) -> int:
     return sum([prices[good] * count for good, count in bundle.items()])
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from evenhand.model.bundles import Bundle, changed
-from evenhand.shares.task import Blocks, Task, total
+from evenhand.shares.task import Blocks, Task, left_after, total
 from evenhand.shares.work import TooHard, Work
 
 NOTHING = -1
@@ -21,10 +21,7 @@ def trade(task: Task, blocks: Blocks, enough: int, work: Work) -> Blocks:
     bundle that stays above what the poorest had. Repeats of two bundles trade all at once.
     """
     held = [(task.value(bundle), bundle, times) for bundle, times in blocks]
-    spare = list(task.stock)
-    for bundle, times in blocks:
-        for good, count in bundle.items():
-            spare[good] -= count * times
+    spare = left_after(task.stock, blocks)
     with suppress(TooHard):
         while _raise_poorest(task, held, spare, enough, work):
             pass

@@ -16,7 +16,7 @@ from evenhand.checks.audit.holdings import Holdings
 from evenhand.clock import Clock, Stopped
 from evenhand.model.bundles import Bundle
 from evenhand.model.instance import Instance
-from evenhand.model.result import FUNCTION_ASSUMPTION
+from evenhand.model.result import assumptions, lowest_ratio
 from evenhand.model.valuations.base import plain
 
 AUDIT_FORMAT = "evenhand-audit/1"
@@ -56,8 +56,7 @@ class Audit:
     @cached_property
     def worst_ratio(self) -> float | None:
         """The lowest `ratio`, which is proven from below; None if every share is 0."""
-        ratios = (standing.ratio for standing in self.agents.values())
-        return min((ratio for ratio in ratios if ratio is not None), default=None)
+        return lowest_ratio(standing.ratio for standing in self.agents.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `evenhand audit --json`."""
@@ -112,6 +111,6 @@ def run_audit(
             for name, bundle, own in zip(instance.agents, held.bundles, figures, strict=True)
         },
         instance.named(dict(enumerate(held.left_over.clip(0).tolist()))),
-        [FUNCTION_ASSUMPTION] if instance.has_functions else [],
+        assumptions(instance),
         notes,
     )

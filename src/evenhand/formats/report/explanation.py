@@ -44,12 +44,12 @@ class Explainer:
     def __init__(self, instance: Instance, result: Result, names_others: bool = False) -> None:
         self._instance, self._result, self._names_others = instance, result, names_others
         self._reasons = Reasons(instance, result)
-        self._holders = holders_of(instance, result)
+        self.holders = holders_of(instance, result)
 
     def explain(self, name: str) -> Explanation:
         instance, outcome = self._instance, self._result.agents[name]
         person = Participant(instance, instance.agent_index[name])
-        bundle = {instance.good_index[good]: count for good, count in outcome.bundle.items()}
+        bundle = instance.indexed(outcome.bundle)
         sections = {
             "What you get": list(_received(person, bundle, outcome)),
             "What your fair share means": list(self._meaning(person)),
@@ -145,7 +145,7 @@ class Explainer:
         return f"{'; '.join(parts)}.{obstacle}"
 
     def _others(self, person: Participant, good: int) -> str:
-        holders, name = self._holders[good], person.agent.name
+        holders, name = self.holders[good], person.agent.name
         count = len(holders) - (name in holders)
         if self._names_others and count <= NAMED_HOLDERS:
             return series([named(holder) for holder in holders if holder != name])

@@ -12,7 +12,7 @@ from evenhand.formats.report.chart import MOST_BARS, chart, tone
 from evenhand.formats.report.explanation import Explainer, share_meaning
 from evenhand.formats.report.prose import named_listing
 from evenhand.formats.report.rendering import render
-from evenhand.formats.summary import holders_of, remarks, stop_notice
+from evenhand.formats.summary import remarks, stop_notice
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.model.wording import verdict
@@ -32,9 +32,7 @@ def report_body(instance: Instance, result: Result) -> str:
     batches = [names[start : start + BATCH] for start in range(0, len(names), BATCH)]
     explained = batches[: MOST_EXPLAINED // BATCH] if many else []
     wanted = np.bincount(instance.runs.cells.good, minlength=len(instance.goods)).tolist()
-    goods = zip(
-        instance.goods, instance.copies.tolist(), wanted, holders_of(instance, result), strict=True
-    )
+    goods = zip(instance.goods, instance.copies.tolist(), wanted, explainer.holders, strict=True)
     ratios = [(name, o.ratio) for name, o in result.agents.items() if o.ratio is not None]
     notice = stop_notice(result)
     return render(
@@ -66,8 +64,8 @@ def report_body(instance: Instance, result: Result) -> str:
 
 def _with_first_choice(instance: Instance, result: Result) -> int:
     """How many hold a good that they value most. This tells something where shares are 0."""
-    runs, index = instance.runs, instance.good_index
-    bundles = [{index[g]: n for g, n in result.bundles[name].items()} for name in instance.agents]
+    runs = instance.runs
+    bundles = [instance.indexed(result.bundles[name]) for name in instance.agents]
     best = np.zeros(len(instance.agents))
     np.maximum.at(best, runs.agent, runs.worth)
     first = (runs.worth == best[runs.agent]) & (instance.held(bundles)[runs.cell] > 0)

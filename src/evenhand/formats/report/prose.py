@@ -4,14 +4,13 @@ Sentences are plain strings. Users' names in them stand between two marks that n
 so that a page can keep right-to-left text from reordering the words around it.
 """
 
-import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
 from evenhand.model.errors import printable
-from evenhand.model.wording import listing, number
+from evenhand.model.wording import joined, listing, number
 
 NAME_START, NAME_END = "\u2068", "\u2069"
 SHOWN_ROWS = 60
@@ -62,10 +61,7 @@ def unmarked(text: str) -> str:
 
 def named_listing(counts: Mapping[str, int], most: int | None = None) -> str:
     """`listing`, with each name marked."""
-    shown = [listing({named(name): n}) for name, n in itertools.islice(counts.items(), most)]
-    if len(counts) > len(shown):
-        shown.append(f"and {len(counts) - len(shown):,} more")
-    return ", ".join(shown) or "nothing"
+    return joined((listing({named(name): n}) for name, n in counts.items()), len(counts), most)
 
 
 def series(phrases: Sequence[str], word: str = "and") -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from evenhand.checks.verify import verify
 from evenhand.model.instance import Instance
-from evenhand.model.result import FUNCTION_ASSUMPTION, Outcome, Result
+from evenhand.model.result import Outcome, Result, assumptions
 
 
 def verified_result(instance: Instance, data: Any) -> Result:
@@ -13,8 +13,7 @@ def verified_result(instance: Instance, data: Any) -> Result:
     verify(instance, data)
 
     def in_order(counts: Mapping[str, int]) -> dict[str, int]:
-        goods = sorted(counts, key=instance.good_index.__getitem__)
-        return {good: counts[good] for good in goods if counts[good]}
+        return instance.named(instance.indexed(counts))
 
     def outcome(entry: Mapping[str, Any]) -> Outcome:
         bundle = in_order(entry["bundle"])
@@ -30,5 +29,5 @@ def verified_result(instance: Instance, data: Any) -> Result:
         agents={name: outcome(data["agents"][name]) for name in instance.agents},
         unallocated=in_order(data["unallocated"]),
         removed=data.get("removed", []),
-        assumes=[FUNCTION_ASSUMPTION] if instance.has_functions else [],
+        assumes=assumptions(instance),
     )

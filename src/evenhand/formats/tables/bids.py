@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from evenhand.formats.counting import check_limit
-from evenhand.formats.draft import Draft, to_borda
+from evenhand.formats.draft import Draft, read_note, to_borda
 from evenhand.formats.names import Cell, key_of, some, text_of
 from evenhand.formats.options import FORBIDDEN
 from evenhand.formats.survey import UNCALCULATED
@@ -18,7 +18,6 @@ from evenhand.formats.tables.numbers import BadCell, NotANumber, steps
 from evenhand.formats.tables.table import at
 from evenhand.model.errors import SHOWN_PROBLEMS, Problem, quote, suggest
 from evenhand.model.sizes import MAX_AGENTS, MAX_COPIES, MAX_GOODS, NO_LIMIT
-from evenhand.model.wording import plural
 
 Spot = tuple[int, int, Cell]
 """Row, column and cell."""
@@ -246,8 +245,8 @@ class Bids:
         if not self.agents and not table.problems:
             message = "has a header but no agents. Add a row for each agent below it."
             table.problems.append(Problem(table.sheet.place, message))
-        size = f"{plural(len(self.agents), 'agent')} and {plural(len(self.goods), 'good')}"
-        notes.insert(0, f"Read {size} from {table.sheet.place}, as {how}.")
+        read = read_note(len(self.agents), len(self.goods), table.sheet.place, f"as {how}")
+        notes.insert(0, read)
         self.columns.note_ignored()
         if self._unanswered:
             notes.append(f"Read {some(list(self._unanswered))} as an empty cell.")

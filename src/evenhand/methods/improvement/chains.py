@@ -97,8 +97,9 @@ class CycleSearch:
             if edges.gain[self._chosen].sum() > enough or sweeps * len(edges.gain) > LIFTED_EDGES:
                 break
             free = np.flatnonzero(self._turns[edges.owner])
-            edges[free].lift(prices, sweeps)
-            surplus = edges[free].surplus(prices)
+            unused = edges[free]
+            unused.lift(prices, sweeps)
+            surplus = unused.surplus(prices)
             if surplus.max(initial=0) < 1e-11:
                 break
             self._walk_from_every_surplus(free[surplus > -1e-11])

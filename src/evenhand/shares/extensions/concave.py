@@ -17,7 +17,7 @@ import numpy as np
 from evenhand.clock import Clock
 from evenhand.model.agent import Agent
 from evenhand.model.bundles import Bundle, Counts, changed, flatten
-from evenhand.model.limits import Groups
+from evenhand.model.limits import Basket, Groups
 from evenhand.shares.extensions.lotteries import Lottery, Point, padded, systematic, within
 from evenhand.shares.extensions.queries import LISTED_BUNDLES, Demand, list_bundles
 from evenhand.solver import Program
@@ -83,10 +83,11 @@ def _fractional_greedy(agent: Agent, point: Point) -> tuple[Point, float]:
 def _cut_to_limits(agent: Agent, bundle: Bundle) -> Bundle:
     if agent.limits.allows(bundle):
         return bundle
-    kept: Bundle = {}
+    basket = Basket(agent.limits, {})
     for good, count in bundle.items():
-        kept = changed(kept, good, min(count, agent.limits.room(kept, good)))
-    return kept
+        if taken := min(count, basket.room(good)):
+            basket.add(good, taken)
+    return basket.bundle
 
 
 class _Master:

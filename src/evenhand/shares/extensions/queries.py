@@ -15,11 +15,6 @@ LISTED_BUNDLES = 2**16
 _OBJECTIVE_SIZE = 1e4
 
 
-def usable_part(agent: Agent, bundle: Counts) -> Bundle:
-    usable = agent.usable
-    return {good: min(n, usable[good]) for good, n in bundle.items() if n and good in usable}
-
-
 def list_bundles(
     agent: Agent, within: Counts, most: int, enough: Callable[[Bundle], bool] = lambda _: False
 ) -> list[Bundle] | None:
@@ -48,7 +43,7 @@ def list_bundles(
 
 def best_value(agent: Agent, bundle: Counts, clock: Clock) -> float | None:
     """`agent.value(bundle)`, or None if finding its best part takes too many calls or too long."""
-    part = usable_part(agent, bundle)
+    part = agent.usable_part(bundle)
     if agent.greedy_is_best or agent.limits.allows(part):
         return agent.value(part)
     most = ENUMERATED_PARTS if agent.valuation.linear else LISTED_BUNDLES
