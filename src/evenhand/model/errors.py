@@ -2,10 +2,13 @@
 
 import difflib
 import itertools
-import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from evenhand.model.messages import Fix, Message, kind_of, worded
+from evenhand.model.vocabulary import GENERAL, Vocabulary
+from evenhand.model.wording import quote as quote
 
 SHOWN_PROBLEMS = 25
 
@@ -16,7 +19,10 @@ _ESCAPES = {code: ascii(chr(code))[1:-1] for code in [*_UNSAFE, *range(0xD800, 0
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault: where it is, and a message with the value and the remedy."""
+    """What stops the work: a fault, or a question that must be answered first.
+
+    `place` and `message` may each be a `Message`. What is not given is taken from the message.
+    """
 
     place: str
     message: str
@@ -25,17 +31,45 @@ class Problem:
     fix: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)
     """The arguments of `load` or `allocate` that the remedy amounts to, if it is that simple."""
 
+    def __post_init__(self) -> None:
+        if isinstance(self.message, Message):
+            for name in "place", "cell", "fix":
+                object.__setattr__(self, name, getattr(self, name) or getattr(self.message, name))
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.message)
+
+    @property
+    def is_question(self) -> bool:
+        return isinstance(self.message, Message) and self.message.level == "question"
+
+    @property
+    def fixes(self) -> tuple[Fix, ...]:
+        """Every remedy, or every answer. The first is `fix`."""
+        stated = self.message.fixes if isinstance(self.message, Message) else ()
+        if not self.fix:
+            return stated
+        return Fix(self.fix, stated[0].label if stated else ""), *stated[1:]
+
+    def worded(self, vocabulary: Vocabulary) -> str:
+        """The place and the message, safe for a terminal."""
+        place, message = worded(self.place, vocabulary), worded(self.message, vocabulary)
+        return printable(f"{place}: {message}" if place else message)
+
     def __str__(self) -> str:
-        return printable(f"{self.place}: {self.message}" if self.place else self.message)
+        return self.worded(GENERAL)
 
 
 class _ProblemsError(ValueError):
     def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
         self.problems = tuple(Problem("", p) if isinstance(p, str) else p for p in problems)
+        self.vocabulary = GENERAL
+        """The words of the job in which the error arose."""
 
     def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems[:SHOWN_PROBLEMS]]
+        lines = [problem.worded(self.vocabulary) for problem in self.problems[:SHOWN_PROBLEMS]]
         if len(self.problems) > SHOWN_PROBLEMS:
             lines.append(f"... and {len(self.problems) - SHOWN_PROBLEMS:,} more")
         return "\n".join(lines)
@@ -56,18 +90,6 @@ class VerificationError(_ProblemsError):
 def printable(text: str) -> str:
     """`text` with anything that a terminal would obey written as an escape."""
     return text if text.isprintable() else text.translate(_ESCAPES)
-
-
-def quote(value: object) -> str:
-    """A user's value, short enough for a message."""
-    if isinstance(value, str):
-        return f'"{value}"' if len(value) <= 80 else f'"{value[:77]}..."'
-    if isinstance(value, int) and value.bit_length() > 1000:
-        return "a number of over 300 digits"
-    try:
-        return reprlib.repr(value)
-    except ValueError:  # Python refuses to write out such a number inside a list or a map too.
-        return "something that holds a number of over 300 digits"
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

@@ -2,9 +2,22 @@
 
 import itertools
 import math
+import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+
+
+def quote(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, str):
+        return f'"{value}"' if len(value) <= 80 else f'"{value[:77]}..."'
+    if isinstance(value, int) and value.bit_length() > 1000:
+        return "a number of over 300 digits"
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python refuses to write out such a number inside a list or a map too.
+        return "something that holds a number of over 300 digits"
 
 
 def percent(ratio: float) -> str:

@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenhand.checks.clash_message import Clash, clash_error
 from evenhand.clock import Clock
 from evenhand.model.arrays import Floats, Ints
 from evenhand.model.errors import ClashError
 from evenhand.model.instance import Instance, name_order
 from evenhand.model.rows import CREDITS, LOAD, Breach
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.optimiser.clash_message import Clash, clash_error
 from evenhand.optimiser.diving import TOLERANCE, maximise
 from evenhand.optimiser.lawful import Lawful
 from evenhand.optimiser.rule_program import RuleProgram, joined, uniform

@@ -1,0 +1,1 @@
+"""What a job's answers mean, what goes without saying in it, and its words."""

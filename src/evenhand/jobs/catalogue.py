@@ -1,0 +1,183 @@
+"""Every job."""
+
+from evenhand.jobs.job import Job, Step
+from evenhand.model.errors import InputError, Problem, suggest
+from evenhand.model.messages import Message, option
+from evenhand.model.vocabulary import Noun
+
+_EACH = "Where they differ, type their numbers in the table below. A number there comes first."
+_LOADS = ("even_loads", "min_goods", "max_goods")
+
+BELONGINGS = Job(
+    name="belongings",
+    title="Divide belongings",
+    blurb="Heirs or partners say in private what each object is worth to them.",
+    participant=Noun("heir", "heirs", "an"),
+    good=Noun("object", "objects", "an"),
+    copy=Noun("item", "items", "an"),
+    ask="What is each object worth to each heir?",
+    shape="A row for each heir and a column for each object, with points or money in the "
+    "cells. Everyone is measured by their own numbers only. An empty cell is 0.",
+    steps=(Step("What about objects that nobody wants?", ("give_all",)),),
+    columns={"copies": "How many"},
+    example={"file": "estate.csv"},
+    pairs="Promise an object to someone",
+    lists="Print who gets what",
+    lists_by="participant",
+    takes_turns=True,
+)
+
+WORKSHOPS = Job(
+    name="workshops",
+    title="Place people in workshops or projects",
+    blurb="Everyone lists a few choices and gets a place. You get the class lists.",
+    participant=Noun("pupil", "pupils"),
+    good=Noun("workshop", "workshops"),
+    copy=Noun("place", "places"),
+    ask="What did each pupil choose?",
+    shape="A row for each pupil, with a first, second and third choice, or with a column for "
+    "each workshop. The file that a form saves will do as it is.",
+    steps=(
+        Step("How many places does each workshop have?", ("copies",), _EACH),
+        Step("How many pupils does one need? May one close?", ("fill", "may_close")),
+        Step("How many workshops does each pupil get?", ("min_goods", "max_goods")),
+    ),
+    columns={"copies": "Places", "min": "Minimum"},
+    defaults={"min_goods": 1, "max_goods": 1, "max_copies": 1},
+    example={"file": "workshops.csv", "goods": "workshops-places.csv"},
+    header=("Name", "Class", "1st choice", "2nd choice", "3rd choice"),
+    pairs="Put a pupil in a workshop, or keep one out",
+    lists="Print the class lists",
+)
+
+COURSES = Job(
+    name="courses",
+    title="Fill courses",
+    blurb="Students rate or rank courses, and get several that fit their timetable.",
+    participant=Noun("student", "students"),
+    good=Noun("course", "courses"),
+    copy=Noun("seat", "seats"),
+    ask="Which courses does each student want?",
+    shape="A row for each student and a column for each course, with ratings or ranks. "
+    "Columns for a first, second and third choice will do too.",
+    steps=(
+        Step("How many seats does each course have?", ("copies",), _EACH),
+        Step("How many courses may a student take?", ("min_goods", "max_goods")),
+        Step("Is there a limit on credits?", ("min_credits", "max_credits")),
+    ),
+    columns={"copies": "Seats", "min": "Minimum", "credits": "Credits", "groups": "Groups"},
+    defaults={"max_copies": 1},
+    example={"file": "courses.csv", "goods": "courses-seats.csv"},
+    example_options={"min_goods": 2, "max_goods": 3, "max_credits": 12},
+    pairs="Put a student in a course, or keep one out",
+    lists="Print the course lists",
+)
+
+REVIEWERS = Job(
+    name="reviewers",
+    title="Assign reviewers",
+    blurb="Every paper gets its reviews, with even loads and no conflicts.",
+    participant=Noun("reviewer", "reviewers"),
+    good=Noun("paper", "papers"),
+    copy=Noun("review", "reviews"),
+    ask="What did each reviewer bid?",
+    shape="A row for each bid, with the reviewer, the paper and the bid, or a column for each "
+    "paper. HotCRP's preferences, OpenReview's scores and PrefLib files are read too.",
+    steps=(
+        Step("How many reviews does a paper need?", ("copies",), _EACH),
+        Step("How many papers does each reviewer get?", _LOADS),
+    ),
+    columns={"copies": "Reviews"},
+    defaults={"copies": 3, "fill": "all", "max_copies": 1, "even_loads": True},
+    example={"file": "reviews.csv"},
+    example_options={"scale": "yes=2,maybe=1,conflict=forbidden"},
+    pairs="Add conflicts, or assign a paper yourself",
+    lists="Print the assignments",
+    lists_by="participant",
+    exports=True,
+)
+
+STOCK = Job(
+    name="stock",
+    title="Share out stock",
+    blurb="Agencies say what the first and the later units are worth to them.",
+    participant=Noun("agency", "agencies", "an"),
+    good=Noun("product", "products"),
+    copy=Noun("unit", "units"),
+    ask="What is each product worth to each agency?",
+    shape="A row for each agency and a column for each product. A cell holds the worth of "
+    "one unit, or falling values: 9x10 > 4x20 is ten units at 9, then twenty at 4.",
+    steps=(
+        Step("How many units of each product are there?", ("copies",), _EACH),
+        Step("How much can an agency take?", ("max_goods", "max_copies")),
+        Step("What about units that nobody wants?", ("give_all",)),
+    ),
+    columns={"copies": "In stock"},
+    example={"file": "food-bank.csv"},
+    labels={"min_goods": "Fewest units in all", "max_goods": "Most units in all"},
+    pairs="Promise a product to an agency, or rule one out",
+    lists="Print the packing lists",
+    lists_by="participant",
+)
+
+SHIFTS = Job(
+    name="shifts",
+    title="Fill shifts or tasks",
+    blurb="People say what they can do. Every shift is covered, and the work is even.",
+    participant=Noun("volunteer", "volunteers"),
+    good=Noun("shift", "shifts"),
+    copy=Noun("place", "places"),
+    ask="Who can do which shift?",
+    shape="A row for each volunteer and a column for each shift or task, with yes and no, "
+    "ranks, or a higher number for what is more welcome. A poll's file will do as it is.",
+    steps=(
+        Step("How many people does a shift need?", ("copies",), _EACH),
+        Step("How many shifts does each volunteer get?", _LOADS),
+        Step("What does an empty answer, or a 0, mean?", ("only_asked",)),
+    ),
+    columns={"copies": "People needed", "groups": "Groups"},
+    defaults={
+        "copies": 1,
+        "fill": "all",
+        "max_copies": 1,
+        "even_loads": True,
+        "only_asked": True,
+    },
+    example={"file": "shifts.csv", "goods": "shifts-people.csv"},
+    example_options={"scale": "yes=2,if needed=1,no=forbidden"},
+    labels={"copies": "People on each shift"},
+    pairs="Put someone on a shift, or keep them off it",
+    lists="Print the rota",
+)
+
+NO_JOB = Job(
+    name="general",
+    title="Something else",
+    blurb="The general grid, with every option and no defaults.",
+    participant=Noun("participant", "participants"),
+    good=Noun("good", "goods"),
+    copy=Noun("copy", "copies"),
+    ask="What is to be divided?",
+    shape="A row for each participant and a column for each good. Any scale will do, such as "
+    "points or money: everyone is measured by their own values only. An empty cell is 0.",
+    steps=(
+        Step("How many copies of each good are there?", ("copies",), _EACH),
+        Step("How much does each participant get?", ("min_goods", "max_goods", "max_copies")),
+    ),
+    columns={"copies": "Copies", "min": "Minimum", "groups": "Groups"},
+    example={"file": "courses.json"},
+)
+"""Stands in where no job is named."""
+
+JOBS = {job.name: job for job in (BELONGINGS, WORKSHOPS, COURSES, REVIEWERS, STOCK, SHIFTS)}
+
+
+def job_named(name: object) -> Job:
+    """The job that `--job` names, or `NO_JOB` for None."""
+    if name is None:
+        return NO_JOB
+    if isinstance(name, str) and name in JOBS:
+        return JOBS[name]
+    hint = suggest(name, JOBS) or f" Choose from {', '.join(JOBS)}."
+    message = Message("{name:q} is not a job.{hint}", name=name, hint=hint)
+    raise InputError(Problem(option("job"), message))

@@ -1,0 +1,70 @@
+"""The definition of a job, which `load`, the command and the page share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from evenhand.model.messages import fill
+from evenhand.model.vocabulary import Noun, Vocabulary
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something that the organiser is asked when setting the job up."""
+
+    text: str
+    options: tuple[str, ...]
+    """The arguments of `load` or `allocate` that answer it."""
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A kind of division: its nouns, what goes without saying, and what to ask."""
+
+    name: str
+    title: str
+    blurb: str
+    participant: Noun
+    good: Noun
+    copy: Noun
+    ask: str
+    """The heading over the table of wishes."""
+    shape: str
+    """What that table may look like."""
+    steps: tuple[Step, ...]
+    columns: Mapping[str, str]
+    """The headings in the table of goods, by what each column holds."""
+    example: Mapping[str, str]
+    """The files in examples/: "file" holds the wishes, and "goods" the table of goods."""
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments of `load` that go without saying."""
+    example_options: Mapping[str, Any] = field(default_factory=dict)
+    header: tuple[str, ...] = ("name",)
+    """Of the empty table."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The options that this job calls something else on the page."""
+    pairs: str = "Give or refuse {a_good} to someone"
+    """The heading over the required and forbidden pairs."""
+    lists: str = "Print the lists"
+    lists_by: Literal["good", "participant"] = "good"
+    exports: bool = False
+    """Whether the result can go back to a conference's system."""
+    takes_turns: bool = False
+    """Whether people may state their wishes in private, one after the other."""
+
+    @property
+    def one_of_each(self) -> bool:
+        """Whether its goods are places, of which nobody takes two."""
+        return self.defaults.get("max_copies") == 1
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        counts_goods = self.one_of_each or self.name == "general"
+        item = self.good if counts_goods else self.copy
+        return Vocabulary(self.participant, self.good, self.copy, item)
+
+    def say(self, template: str, **facts: Any) -> str:
+        """A template of `model.messages` in this job's words."""
+        return fill(template, self.vocabulary, **facts)
