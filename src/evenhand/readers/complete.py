@@ -1,6 +1,6 @@
 """Complete a draft to an instance, from the table of goods and the options."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -12,19 +12,30 @@ from evenhand.readers.advice import Caution, flag
 from evenhand.readers.draft import Catalog, Draft
 from evenhand.readers.fields import MOST_PROBLEMS
 from evenhand.readers.instance_json import from_dict
+from evenhand.readers.loads import even_loads, with_loads, with_only_asked
 from evenhand.readers.meaning import explain
 from evenhand.readers.names import some
 from evenhand.readers.options import BOUNDS, Options
 
 
-def complete(draft: Draft, options: Options) -> Instance:
-    """Fill in what FILE leaves out, and say what was assumed."""
+def complete(
+    draft: Draft, options: Options, defaults: Mapping[str, Any]
+) -> tuple[Instance, tuple[int, int] | None]:
+    """Fill in what the input leaves out, from the options and then from a job's `defaults`.
+
+    Gives the even loads too, if they were worked out.
+    """
+    _default_supply(draft, options, defaults)
     _fill_copies(draft, options)
     for bound in BOUNDS:
         _fill_bound(draft, bound, getattr(options, bound))
+    if options.fill is None and not any(map(_is_minimum, _quotas(draft))):
+        _default_minimums(draft, defaults.get("fill"))
     _state_minimums(draft, options)
     _state_credits(draft)
-    one_copy = draft.one_copy and draft.rest.get("max_copies") is None
+    one_copy = draft.one_copy or defaults.get("max_copies") == 1
+    one_copy = one_copy and draft.rest.get("max_copies") is None
+    _default_bounds(draft, defaults)
     if one_copy:
         draft.rest["max_copies"] = 1
     instance = from_dict({**draft.rest, "goods": draft.goods, "agents": draft.agents})
@@ -37,8 +48,63 @@ def complete(draft: Draft, options: Options) -> Instance:
             )
             fills = isinstance(options.fill, int) or draft.minimums
             draft.notes.append(Caution(note, max_copies=1) if fills else note)
+    loads = None
+    is_bounded = options.min_goods is not None or options.max_goods is not None
+    if _ticked(options.even_loads, defaults.get("even_loads") and not is_bounded):
+        loads = even_loads(instance)
+        instance = with_loads(instance, *loads)
+    if _ticked(options.only_asked, defaults.get("only_asked")):
+        instance = with_only_asked(instance)
+        draft.notes.append("Nobody gets a good that they did not ask for.")
     explain(draft, instance)
-    return replace(instance, notes=tuple(draft.notes), details=draft.details)
+    return replace(instance, notes=tuple(draft.notes), details=draft.details), loads
+
+
+def _ticked(option: bool | None, default: object) -> bool:
+    return bool(default) if option is None else option
+
+
+def _default_supply(draft: Draft, options: Options, defaults: Mapping[str, Any]) -> None:
+    """Give a job's copies to the goods of which neither the supply nor a minimum is stated."""
+    if "copies" not in defaults or options.copies is not None:
+        return
+    if isinstance(options.fill, int) and options.fill > 0:
+        return
+    unstated = [good for good, copies in draft.goods.items() if copies is None]
+    unstated = [good for good in unstated if not draft.minimums.get(good)]
+    draft.goods.update(dict.fromkeys(unstated, defaults["copies"]))
+    if unstated:
+        which = "Each good has" if len(unstated) == len(draft.goods) else f"{some(unstated)}:"
+        copies = plural(defaults["copies"], "copy", "copies")
+        draft.notes.append(f"{which} {copies}. --goods FILE or --copies N changes that.")
+
+
+def _default_minimums(draft: Draft, fill: int | str | None) -> None:
+    for good, copies in draft.goods.items() if fill else ():
+        if isinstance(copies, int):
+            draft.minimums.setdefault(good, min(fill, copies) if isinstance(fill, int) else copies)
+
+
+def _default_bounds(draft: Draft, defaults: Mapping[str, Any]) -> None:
+    """Give everyone a job's bounds, or the nearest that agree with those stated for them."""
+    if draft.rest.get("max_copies") is None and "max_copies" in defaults:
+        draft.rest["max_copies"] = defaults["max_copies"]
+    sizes = {
+        bound: defaults[bound] * draft.sessions
+        for bound in ("min_goods", "max_goods")
+        if bound in defaults and draft.rest.get(bound) is None
+    }
+    for name, agent in draft.agents.items() if sizes else ():
+        if not isinstance(agent, Mapping):
+            agent = {"values": agent}
+        stated = {**draft.rest, **agent}
+        least, most = stated.get("min_goods"), stated.get("max_goods")
+        added = {bound: size for bound, size in sizes.items() if stated.get(bound) is None}
+        if "min_goods" in added and isinstance(most, int):
+            added["min_goods"] = min(added["min_goods"], most)
+        if "max_goods" in added and isinstance(least, int):
+            added["max_goods"] = max(added["max_goods"], least)
+        draft.agents[name] = {**agent, **added}
 
 
 def _may_take_several(instance: Instance) -> bool:
@@ -199,14 +265,22 @@ def _state_minimums(draft: Draft, options: Options) -> None:
         )
 
 
-def _let_close(draft: Draft) -> None:
-    def is_minimum(quota: Any) -> bool:
-        each = isinstance(quota, Mapping) and quota.get("each") and quota.get("agents") is None
-        return bool(each and quota.get("min"))
+def _quotas(draft: Draft) -> Sequence[Any]:
+    """The quotas stated so far. A malformed list is left for `from_dict` to refuse."""
+    quotas = draft.rest.get("quotas")
+    return quotas if isinstance(quotas, list | tuple) else ()
 
-    quotas = draft.rest.get("quotas", [])
-    if isinstance(quotas, list | tuple) and any(map(is_minimum, quotas)):
-        draft.rest["quotas"] = [{**q, "or_none": True} if is_minimum(q) else q for q in quotas]
+
+def _is_minimum(quota: Any) -> bool:
+    """Whether a quota makes each of its goods give out some copies, to anyone."""
+    each = isinstance(quota, Mapping) and quota.get("each") and quota.get("agents") is None
+    return bool(each and quota.get("min"))
+
+
+def _let_close(draft: Draft) -> None:
+    quotas = _quotas(draft)
+    if any(map(_is_minimum, quotas)):
+        draft.rest["quotas"] = [{**q, "or_none": True} if _is_minimum(q) else q for q in quotas]
     else:
         draft.notes.append("--may-close has no effect: no good has a minimum.")
 

@@ -74,6 +74,8 @@ class Draft:
     deepest_rank: int | None = None
     """Set if the values were ranks."""
     is_table: bool = False
+    sessions: int = 1
+    """How many time slots there are, in each of which a participant may get a good."""
 
 
 def read_note(agents: int, goods: int, place: str, how: str) -> str:

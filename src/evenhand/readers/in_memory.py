@@ -87,13 +87,13 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
         name: {"values": row} if callable(row) else _agent(row, goods, name, options, check)
         for name, row in tables.items()
     }
-    if (options.ranks or options.scale) and any(map(callable, tables.values())):
+    if (options.ranked or options.scale) and any(map(callable, tables.values())):
         check.fault(place, "ranks and scale do not apply to functions. Leave them out.")
     check.finish()
     draft = Draft(place, dict.fromkeys(goods.values()), agents)
     if any(map(callable, tables.values())):
         draft.goods = {**dict.fromkeys(catalog.copies), **draft.goods}
-    if options.ranks:
+    if options.ranked:
         to_borda(draft)
     return draft
 
@@ -130,7 +130,7 @@ def _agent(
             given = options.negative if options.negative in PAIR_RULES else 0
         if isinstance(given, str) and key_of(given) in PAIR_RULES:
             rules.setdefault(key_of(given), []).append(goods[label])
-        elif not options.ranks:
+        elif not options.ranked:
             values[goods[label]] = given
         elif rank := check.whole(given, f"agent {quote(name)}, rank of {quote(label)}", MAX_GOODS):
             values[goods[label]] = rank

@@ -8,6 +8,7 @@ from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.memory import without_collection
 from evenhand.readers.advice import Caution
+from evenhand.readers.assumptions import Assumptions
 from evenhand.readers.options import Options
 from evenhand.readers.sources import Sources
 from evenhand.readers.understanding import Understanding
@@ -39,6 +40,10 @@ def load(
     transpose: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    answers: str | None = None,
+    duplicates: str | None = None,
+    even_loads: bool | None = None,
+    only_asked: bool | None = None,
 ) -> Instance:
     """Read an instance. Its `notes` list each reading choice that could change the outcome.
 
@@ -55,11 +60,15 @@ def load(
         min_credits, max_credits: bounds on the credits in a bundle.
         fill: the fewest copies that each good gives out, or "all".
         may_close: a good with a minimum may stay empty instead.
+        even_loads: all copies are shared out so that bundles differ by one at most.
+        only_asked: nobody gets a good that they gave no value.
         pairs: a table of required, forbidden and avoided pairs: a file, rows or a DataFrame.
 
     These say how to read a table:
         scale: what words are worth, as "yes=2,no=0,conflict=forbidden" or as a dict.
-        ranks: the numbers are ranks, and 1 is the best.
+        answers: what numbers mean: "worth", or "rank" if 1 is the best.
+        ranks: the same as `answers="rank"`.
+        duplicates: which answer counts if someone gave two: "first" or "last".
         negative: what a negative value means: "avoid", "forbidden" or 0.
         sheet: the sheet of a workbook that holds the values.
         layout: "grid", "long", "form", "choices", "list", "slots" or "openreview".
@@ -75,27 +84,31 @@ def load(
     Raises `InputError`, with every fault found, for input that is wrong or ambiguous, and for an
     option that cannot apply to it.
     """
-    options = Options.checked(**{k: given for k, given in locals().items() if k != "source"})
-    return _load(source, options, Understanding())
+    return read(source, {name: given for name, given in locals().items() if name != "source"})
 
 
-def understand(source: Any, **options: Any) -> Understanding:
-    """Read as `load` does, and tell how far that got. A refusal is returned, not raised."""
+def read(source: Any, options: Mapping[str, Any], assumed: Assumptions | None = None) -> Instance:
+    """The instance in `source`. `options` are the arguments of `load`."""
+    return _load(source, Options.checked(**options), assumed or Assumptions(), Understanding())
+
+
+def understand(source: Any, assumed: Assumptions | None = None, **options: Any) -> Understanding:
+    """Read as `read` does, and tell how far that got. A refusal is returned, not raised."""
     seen = Understanding()
     try:
-        seen.instance = _load(source, Options.checked(**options), seen)
+        seen.instance = _load(source, Options.checked(**options), assumed or Assumptions(), seen)
     except InputError as error:
         seen.error = error
     return seen
 
 
-def _load(source: Any, options: Options, seen: Understanding) -> Instance:
+def _load(source: Any, options: Options, assumed: Assumptions, seen: Understanding) -> Instance:
     if isinstance(source, Instance):
         options.allow_only("an instance that is already loaded")
         return source
     try:
         with without_collection():
-            return _with_warnings(Sources(options, seen).read(source), options)
+            return _with_warnings(Sources(options, assumed, seen).read(source), options)
     except InputError as error:
         error.problems = tuple(replace(p, fix=options.added(p.fix)) for p in error.problems)
         raise

@@ -1,8 +1,10 @@
-"""The reading options, checked once."""
+"""The reading options, each declared once for `load`, the command, the page and a saved job."""
+
+# ruff: noqa: RUF009  (`_rule` and `_reading` return dataclass fields)
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from evenhand.model.errors import InputError, Problem, quote, suggest
@@ -11,137 +13,70 @@ from evenhand.readers.advice import flag as flag
 from evenhand.readers.advice import keys_of
 from evenhand.readers.fields import Fields
 from evenhand.readers.names import Cell, key_of
+from evenhand.readers.option_kinds import Kind, Option, several
 
 FORBIDDEN = "forbidden"
 RULE_VERBS = {FORBIDDEN: "never gets", "required": "must get", "avoid": "avoids"}
 PAIR_RULES = (FORBIDDEN, "required", "avoid")
 """What a cell may say in place of a value. Each is a field of an agent in the instance JSON."""
-LAYOUTS = ("grid", "long", "form", "choices", "list", "slots", "openreview")
 BOUNDS = ("max_goods", "max_copies", "min_goods", "min_credits", "max_credits")
 SETTINGS = ("entitlement", "max_value", *BOUNDS)
-ROLES = ("name", "value", "good", "copies", *SETTINGS, *PAIR_RULES, "detail", "ignore")
-"""What a column can be."""
-ROW_ROLES = ("copies", "min", "credits")
+ROLES = {
+    "name": "Name",
+    "value": "Wishes",
+    "good": "{Good}",
+    "detail": "For the lists",
+    "ignore": "Left out",
+    "entitlement": "Claim",
+    "min_goods": "Fewest in all",
+    "max_goods": "Most in all",
+    "forbidden": "Must never get",
+    "required": "Must get",
+    "avoid": "Only if need be",
+    "copies": "Number of {copies}",
+    "max_copies": "Most of one {good}",
+    "min_credits": "Fewest credits",
+    "max_credits": "Most credits",
+    "max_value": "Most value",
+}
+"""What a column can be, and the label of that on the page."""
+ROW_ROLES = {"copies": "Number of {copies}", "min": "Minimum", "credits": "Credits"}
 """What a row of a grid can say about each good."""
-SUPPLY = ("goods", "copies", *BOUNDS, "fill", "may_close", "pairs")
-"""The options that apply to every kind of input."""
+LAYOUTS = {
+    "grid": "A column for each {good}",
+    "long": "A row for each {participant} and {good}",
+    "form": "A form, with the {goods} in brackets",
+    "choices": "First choice, second choice…",
+    "list": "Several {goods} in one cell",
+    "slots": "Choices for each time slot",
+    "openreview": "OpenReview's scores",
+}
 
-_MOST_HEADER_ROWS = 20
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _SCALE_ENTRY = re.compile(r"([^=]+)=([^,;=]+)(?:[,;]\s*|\Z)")
 _SCALE_FORM = "Write it as yes=2,maybe=0.5,no=0,conflict=forbidden."
 
 
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `load`. None stands for an option that was not given."""
-
-    goods: Any = None
-    copies: int | None = None
-    max_goods: int | None = None
-    max_copies: int | None = None
-    min_goods: int | None = None
-    min_credits: float | None = None
-    max_credits: float | None = None
-    fill: int | str | None = None
-    may_close: bool | None = None
-    pairs: Any = None
-    scale: Mapping[str, float | str] | None = None
-    """By the key of each word: its worth, or one of `PAIR_RULES`."""
-    ranks: bool | None = None
-    negative: str | None = None
-    sheet: str | None = None
-    layout: str | None = None
-    agent_column: str | None = None
-    values: tuple[str, ...] | None = None
-    roles: Mapping[str, str] | None = None
-    ignore: tuple[str, ...] | None = None
-    header_rows: int | None = None
-    transpose: bool | None = None
-    decimal: str | None = None
-    """The decimal mark itself."""
-    encoding: str | None = None
-
-    @staticmethod
-    def checked(**stated: Any) -> "Options":
-        check = Fields()
-        given: dict[str, Any] = {field.name: None for field in fields(Options)} | stated
-        given["fill"] = _fill(given["fill"], check)
-        for option, most in (
-            ("copies", MAX_COPIES),
-            ("max_goods", NO_LIMIT),
-            ("max_copies", NO_LIMIT),
-            ("min_goods", MAX_COPIES),
-            ("header_rows", _MOST_HEADER_ROWS),
-        ):
-            if given[option] is not None:
-                given[option] = check.whole(given[option], flag(option), most)
-        for option in "min_credits", "max_credits":
-            if given[option] is not None:
-                given[option] = check.number(given[option], flag(option))
-        for option in "ranks", "transpose", "may_close":
-            if not isinstance(given[option], bool | None):
-                check.fault(flag(option), f"{quote(given[option])} is not True or False. Give one.")
-            given[option] = given[option] is True or None
-        for option in "sheet", "layout", "agent_column", "decimal", "encoding", "negative":
-            given[option] = None if given[option] is None else str(given[option])
-        for option, known in (
-            ("layout", LAYOUTS),
-            ("decimal", tuple(_MARKS)),
-            ("negative", ("avoid", FORBIDDEN, "0")),
-        ):
-            if given[option] not in (None, *known):
-                choices = ", ".join(filter(str.isalnum, known))
-                check.fault(flag(option), f"{quote(given[option])} is not known. Choose {choices}.")
-        for option in "ignore", "values":
-            given[option] = _several(given[option]) or None
-        given["roles"] = _roles(given["roles"], check) or None
-        given["decimal"] = _MARKS.get(given["decimal"])
-        given["scale"] = None if given["scale"] is None else _scale(given["scale"], check)
-        check.finish()
-        return Options(**given)
-
-    def allow_only(self, kind: str, *allowed: str) -> None:
-        """Refuse every other option, since it would do nothing to this `kind` of input."""
-        given = [field.name for field in fields(self) if getattr(self, field.name) is not None]
-        message = f"does not apply to {kind}. Leave it out."
-        if unusable := [option for option in given if option not in allowed]:
-            raise InputError(*(Problem(flag(o), message, fix={o: None}) for o in unusable))
-
-    def scaled(self, cell: Cell) -> str | None:
-        """The word of the scale that a cell holds, if any."""
-        return next((k for k in keys_of(cell) if k in self.scale), None) if self.scale else None
-
-    def added(self, fix: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
-        """A fix with the names that the repeatable options hold already, so it can replace them."""
-        if fix and fix.get("ignore"):
-            fix = {**fix, "ignore": [*(self.ignore or ()), *fix["ignore"]]}
-        if fix and fix.get("roles"):
-            fix = {**fix, "roles": {**(self.roles or {}), **fix["roles"]}}
-        return fix
-
-
-def _several(given: Any) -> tuple[str, ...]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return () if given is None else tuple(map(str, given if several else [given]))
-
-
-def _fill(given: Any, check: Fields) -> int | str | None:
+def _fill(given: Any, check: Fields) -> int | str:
     if isinstance(given, str) and not re.fullmatch("[0-9]{1,30}", given):
         if key_of(given) != "all":
             check.fault("--fill", f"{quote(given)} is not a whole number or all. Give one.")
         return "all"
-    number = int(given) if isinstance(given, str) else given
-    return None if given is None else check.whole(number, "--fill", MAX_COPIES)
+    return check.whole(int(given) if isinstance(given, str) else given, "--fill", MAX_COPIES)
 
 
-def _roles(given: Any, check: Fields) -> dict[str, str]:
-    entries = (
-        given.items()
-        if isinstance(given, Mapping)
-        else [entry.rpartition("=")[::2] for entry in _several(given)]
-    )
-    roles, known = {}, dict.fromkeys([*ROLES, *ROW_ROLES])
+def _decimal(given: Any, check: Fields) -> str | None:
+    if str(given) not in _MARKS:
+        check.fault("--decimal", f"{quote(str(given))} is not known. Choose point, comma.")
+    return _MARKS.get(str(given))
+
+
+def _roles(given: Any, check: Fields) -> dict[str, str] | None:
+    if isinstance(given, Mapping):
+        entries = list(given.items())
+    else:
+        entries = [entry.rpartition("=")[::2] for entry in several(given)]
+    roles, known = {}, ROLES | ROW_ROLES
     for name, stated in entries:
         role = re.sub("[- ]", "_", key_of(str(stated)))
         if name == "":
@@ -150,7 +85,7 @@ def _roles(given: Any, check: Fields) -> dict[str, str]:
             hint = suggest(role, known) or f" Choose from {', '.join(known)}."
             check.fault("--role", f"{quote(stated)} is not a role.{hint}")
         roles[str(name)] = role
-    return roles
+    return roles or None
 
 
 def _scale(given: object, check: Fields) -> dict[str, float | str]:
@@ -188,3 +123,206 @@ def _entries(text: object) -> list[tuple[Any, Any]]:
         entries.append((match[1].strip(), match[2].strip()))
         position = match.end()
     return entries
+
+
+def _rule(kind: Kind, help: str, label: str, metavar: str | None = None, **more: Any) -> Any:
+    return field(
+        default=None, metadata={Option: Option(kind, "rules", help, label, metavar, **more)}
+    )
+
+
+def _reading(kind: Kind, help: str, label: str, metavar: str | None = None, **more: Any) -> Any:
+    option = Option(kind, "reading", help, label, metavar, **more)
+    return field(default=None, metadata={Option: option})
+
+
+@dataclass(frozen=True)
+class Options:
+    """The checked arguments of `load`. None stands for an option that was not given."""
+
+    goods: Any = _rule(
+        "file",
+        "A table of goods, with copies, minimums and groups.",
+        "The table of {goods}",
+        "FILE",
+    )
+    copies: int | None = _rule("whole", "Copies of each good.", "{Copies} per {good}", "N")
+    max_goods: int | None = _rule(
+        "whole",
+        "Most copies in one bundle.",
+        "Most {goods} each",
+        "N",
+        hint="no limit",
+        most=NO_LIMIT,
+    )
+    max_copies: int | None = _rule(
+        "whole",
+        "Most copies of one good in a bundle.",
+        "Most {copies} of one {good} each",
+        "N",
+        hint="no limit",
+        most=NO_LIMIT,
+    )
+    min_goods: int | None = _rule(
+        "whole", "Fewest copies in one bundle.", "Fewest {goods} each", "N", hint="0"
+    )
+    min_credits: float | None = _rule(
+        "number", "Fewest credits in one bundle.", "Fewest credits each", "N", hint="0"
+    )
+    max_credits: float | None = _rule(
+        "number", "Most credits in one bundle.", "Most credits each", "N", hint="no limit"
+    )
+    fill: int | str | None = _rule(
+        "text",
+        "Each good gives out at least N copies, or all.",
+        "Minimum per {good}",
+        "N|all",
+        hint="none",
+        check=_fill,
+    )
+    may_close: bool | None = _rule(
+        "tick",
+        "A good with a minimum may stay empty instead.",
+        "{A_good} may close if too few want it",
+    )
+    even_loads: bool | None = _rule(
+        "tick",
+        "Share all copies out so that bundles differ by one at most.",
+        "Even loads, worked out for me",
+        can_be_off=True,
+    )
+    only_asked: bool | None = _rule(
+        "tick",
+        "Nobody gets a good that they gave no value.",
+        "Nobody gets {a_good} that they did not ask for",
+        can_be_off=True,
+    )
+    pairs: Any = _rule(
+        "file",
+        "A table of required, forbidden and avoided pairs.",
+        "Upload a file of pairs",
+        "FILE",
+    )
+    answers: str | None = _reading(
+        "choice",
+        "What numbers mean: worth (higher is better) or rank (1 is best).",
+        "The numbers are",
+        "KIND",
+        choices={"worth": "Ratings: higher is better", "rank": "Ranks: 1 is the best"},
+    )
+    ranks: bool | None = _reading("tick", "The same as --answers rank.", "Yes, 1 is a first choice")
+    scale: Mapping[str, float | str] | None = _reading(
+        "text",
+        "What words are worth: yes=2,no=0,conflict=forbidden.",
+        "What each answer is worth",
+        "WORD=N,...",
+        hint="such as yes=2,maybe=1,no=0",
+        check=_scale,
+    )
+    """By the key of each word: its worth, or one of `PAIR_RULES`."""
+    negative: str | None = _reading(
+        "choice",
+        "A negative value is: avoid, forbidden or 0.",
+        "A negative number means",
+        "RULE",
+        choices={"avoid": "Only if need be", FORBIDDEN: "Never", "0": "The same as 0"},
+    )
+    duplicates: str | None = _reading(
+        "choice",
+        "Which counts if someone answered twice: first or last.",
+        "If someone answered twice",
+        "WHICH",
+        choices={"first": "The first answer counts", "last": "The last answer counts"},
+    )
+    sheet: str | None = _reading(
+        "text", "The sheet that holds the values.", "Sheet of the workbook", "NAME"
+    )
+    layout: str | None = _reading(
+        "choice",
+        "grid, long, form, choices, list, slots or openreview.",
+        "Shape of the table",
+        "NAME",
+        choices=LAYOUTS,
+    )
+    agent_column: str | None = _reading(
+        "text", "The column that names the participants.", "Column of names", "NAME"
+    )
+    values: tuple[str, ...] | None = _reading(
+        "lines",
+        "The columns of answers, by letter or header.",
+        "Columns of wishes",
+        "C:H",
+        hint="such as C:H",
+    )
+    roles: Mapping[str, str] | None = _reading(
+        "lines",
+        "What a column or a row is: Load=max_goods. Repeatable.",
+        "What columns or rows are",
+        "NAME=ROLE",
+        hint="such as Pallets=copies",
+        check=_roles,
+    )
+    ignore: tuple[str, ...] | None = _reading(
+        "lines",
+        "Leave out a column or a row; * matches anything. Repeatable.",
+        "Columns or rows to leave out",
+        "NAME",
+        hint="one on each line",
+    )
+    header_rows: int | None = _reading(
+        "whole", "Join N rows to make the header.", "Rows in the header", "N", hint="1", most=20
+    )
+    transpose: bool | None = _reading(
+        "tick", "The goods run down the side of the grid.", "Each row is {a_good}"
+    )
+    decimal: str | None = _reading(
+        "choice",
+        "The decimal mark: point or comma.",
+        "Decimal mark",
+        "MARK",
+        choices={"point": "Point: 2.5", "comma": "Comma: 2,5"},
+        check=_decimal,
+    )
+    """The decimal mark itself."""
+    encoding: str | None = _reading(
+        "text", "The encoding of a text file, such as cp1251.", "Encoding of the file", "NAME"
+    )
+
+    @staticmethod
+    def checked(**arguments: Any) -> "Options":
+        check = Fields()
+        given = {name: OPTIONS[name].checked(value, check) for name, value in arguments.items()}
+        if given.get("ranks") and given.get("answers") not in (None, "rank"):
+            check.fault("--ranks", f"contradicts --answers {given['answers']}. Leave one out.")
+        check.finish()
+        return Options(**given)
+
+    @property
+    def ranked(self) -> bool:
+        return bool(self.ranks) or self.answers == "rank"
+
+    def allow_only(self, kind: str, *allowed: str) -> None:
+        """Refuse every other option, since it would do nothing to this `kind` of input."""
+        given = [name for name in OPTIONS if getattr(self, name) is not None]
+        message = f"does not apply to {kind}. Leave it out."
+        if unusable := [option for option in given if option not in allowed]:
+            raise InputError(*(Problem(flag(o), message, fix={o: None}) for o in unusable))
+
+    def scaled(self, cell: Cell) -> str | None:
+        """The word of the scale that a cell holds, if any."""
+        return next((k for k in keys_of(cell) if k in self.scale), None) if self.scale else None
+
+    def added(self, fix: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+        """A fix with the names that the repeatable options hold already, so it can replace them."""
+        if fix and fix.get("ignore"):
+            fix = {**fix, "ignore": [*(self.ignore or ()), *fix["ignore"]]}
+        if fix and fix.get("roles"):
+            fix = {**fix, "roles": {**(self.roles or {}), **fix["roles"]}}
+        return fix
+
+
+OPTIONS: dict[str, Option] = {
+    entry.name: replace(entry.metadata[Option], name=entry.name) for entry in fields(Options)
+}
+SUPPLY = tuple(name for name, option in OPTIONS.items() if option.panel == "rules")
+"""The options that apply to every kind of input."""

@@ -33,8 +33,10 @@ def is_preflib(text: str, name: str) -> bool:
 def read_preflib(text: str, name: str, options: Options, usable: Sequence[str]) -> Draft:
     """`usable` are the options that have been put to use already."""
     file = _File(text, name)
-    own = "scale" if file.kind == "cat" else "ranks"
-    options.allow_only(f"a PrefLib .{file.kind} file", *SUPPLY, *usable, "ignore", own)
+    meanings = ["scale"] if file.kind == "cat" else ["ranks"]
+    if options.ranked != (file.kind == "cat"):
+        meanings.append("answers")
+    options.allow_only(f"a PrefLib .{file.kind} file", *SUPPLY, *usable, "ignore", *meanings)
     goods = file.goods()
     ballots = file.ballots(goods)
     notes: list[str] = []

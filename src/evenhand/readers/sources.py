@@ -9,6 +9,7 @@ from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
 from evenhand.readers import in_memory
 from evenhand.readers.advice import Caution
+from evenhand.readers.assumptions import Assumptions
 from evenhand.readers.complete import complete, merge
 from evenhand.readers.document import Document
 from evenhand.readers.draft import Catalog, Draft
@@ -18,7 +19,7 @@ from evenhand.readers.files.source import fetch, is_file
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.instance_json import TOP_FIELDS, from_dict
 from evenhand.readers.names import some
-from evenhand.readers.options import SUPPLY, Options
+from evenhand.readers.options import OPTIONS, SUPPLY, Options
 from evenhand.readers.preflib import read_preflib
 from evenhand.readers.sheets import (
     is_ticks,
@@ -34,11 +35,7 @@ from evenhand.readers.tables.layouts import read_table
 from evenhand.readers.tables.pairs import add_pairs
 from evenhand.readers.understanding import Understanding
 
-_TABLE = (
-    *SUPPLY,
-    *("scale", "ranks", "negative", "layout", "agent_column", "values", "roles", "ignore"),
-    *("header_rows", "transpose", "decimal"),
-)
+_TABLE = tuple(name for name in OPTIONS if name not in ("sheet", "encoding"))
 
 
 def _is_instance(data: Mapping[Any, Any]) -> bool:
@@ -53,8 +50,8 @@ def _is_instance(data: Mapping[Any, Any]) -> bool:
 
 
 class Sources:
-    def __init__(self, options: Options, seen: Understanding) -> None:
-        self.options, self.seen = options, seen
+    def __init__(self, options: Options, assumed: Assumptions, seen: Understanding) -> None:
+        self.options, self.assumed, self.seen = options, assumed, seen
         self.pairs: list[Sheet] = []
         self.used: set[str] = set()
         """The places of the sheets that have been read."""
@@ -89,7 +86,8 @@ class Sources:
         self.seen.goods = list(found.goods)
         for sheet in self.pairs:
             add_pairs(found, sheet, self.options)
-        return complete(found, self.options)
+        instance, self.seen.loads = complete(found, self.options, self.assumed.defaults)
+        return instance
 
     def _question(self, sheets: list[tuple[Sheet, str]]) -> None:
         """Warn, once each, of unread sheets that look like rules. Each comes with its workbook."""
@@ -204,7 +202,9 @@ class Sources:
         elif in_memory.is_table(source):
             self._allow("a list of rows", *_TABLE)
             return self._table(in_memory.rows_sheet(source, place))
-        self._allow("a dict or an array of values", *SUPPLY, "scale", "ranks", "negative")
+        self._allow(
+            "a dict or an array of values", *SUPPLY, "scale", "answers", "ranks", "negative"
+        )
         return in_memory.read_values(source, place, self.options, self.catalog)
 
     def _instance(self, data: Mapping[Any, Any], place: str) -> Draft | Instance:
@@ -212,6 +212,7 @@ class Sources:
         rest = {"goods": self.catalog.copies, **data} if self.catalog.place else dict(data)
         goods, agents = rest.pop("goods", None), rest.pop("agents", None)
         supplied = any(getattr(self.options, option) is not None for option in SUPPLY)
+        supplied = supplied or bool(self.assumed.defaults)
         if not (supplied and isinstance(goods, Mapping) and isinstance(agents, Mapping)):
             return from_dict(data, self.notes)
         if not all(isinstance(good, str) for good in goods):

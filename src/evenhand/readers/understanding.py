@@ -37,6 +37,8 @@ class Understanding:
     """In the order of the file."""
     words: list[str] = field(default_factory=list)
     """The distinct answers that are words, whether or not the scale gives their worth."""
+    loads: tuple[int, int] | None = None
+    """The fewest and the most copies in a bundle, if even loads were worked out."""
     goods_sheet: str | None = None
     goods_columns: list[ColumnRole] = field(default_factory=list)
     listed: list[dict[str, Any]] = field(default_factory=list)

@@ -48,11 +48,11 @@ class Answers:
         """A worth (a number, a list of runs, or one of `PAIR_RULES`) and its unit."""
         if self.options.scale and (word := self.options.scaled(cell)) is not None:
             worth = self.scaled[word] = self.options.scale[word]
-            if self.options.ranks and isinstance(worth, float) and not worth.is_integer():
+            if self.options.ranked and isinstance(worth, float) and not worth.is_integer():
                 raise BadCell("must be a rank under --ranks. Give it a whole number in --scale.")
             return worth, ""
         try:
-            return self._rank(cell) if self.options.ranks else self.table.numbers.amount(cell)
+            return self._rank(cell) if self.options.ranked else self.table.numbers.amount(cell)
         except Negative:
             if self._negative is None:
                 raise BadCell(_NEGATIVE, negative="avoid") from None
@@ -64,12 +64,12 @@ class Answers:
             return key, ""
         if self.is_blank(cell) or re.fullmatch("[$£€] ?-|- ?[$£€]", key):
             return 0, ""
-        if self.options.ranks and (rank := words.answer_rank(cell)) and not _DATE.fullmatch(key):
+        if self.options.ranked and (rank := words.answer_rank(cell)) and not _DATE.fullmatch(key):
             if words.label_number(cell):
                 self.labels[key] = None
             return rank, ""
         if runs := steps(text_of(cell)):
-            return self._rank(cell) if self.options.ranks else self._runs(runs)
+            return self._rank(cell) if self.options.ranked else self._runs(runs)
         if cell == UNCALCULATED:
             raise BadCell("is a formula with no result. Open the workbook, and save it again.")
         for pattern, what in (

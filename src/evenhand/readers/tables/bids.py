@@ -250,6 +250,6 @@ class Bids:
         self.answers.note()
         minimums = bool(self.minimums or self.catalog.minimums)
         warn_of_scale(columns, self.answers.scaled, list(self.answers.labels), minimums)
-        if ranked or self.options.ranks:
+        if ranked or self.options.ranked:
             to_borda(draft)
         return draft

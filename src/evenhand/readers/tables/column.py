@@ -30,7 +30,7 @@ def is_value(cell: Cell, options: Options) -> bool:
         return True
     if key_of(cell) in PAIR_RULES or options.scaled(cell):
         return True
-    return steps(text_of(cell)) is not None or bool(options.ranks and words.answer_rank(cell))
+    return steps(text_of(cell)) is not None or bool(options.ranked and words.answer_rank(cell))
 
 
 @dataclass(eq=False)

@@ -33,7 +33,7 @@ def _plain(bids: Bids) -> list[list[float]]:
 def warn_of_ranks(bids: Bids) -> None:
     """Small whole numbers among which most people have a 1."""
     options, sample = bids.options, _plain(bids)
-    if options.ranks or bids.answers.scaled or not sample:
+    if options.ranked or bids.answers.scaled or not sample:
         return
     numbers = {value for own in sample for value in own}
     if len(numbers) > 2 and max(numbers) in _UNRANKED:
@@ -56,7 +56,7 @@ def warn_of_burdens(bids: Bids, labels: Iterable[str]) -> None:
     tasks = any(words.squashed(label) in ("task", "tasks", "job", "jobs") for label in labels)
     if not (burdens or tasks) or options.scale or options.fill or not bids.agents:
         return
-    fix: dict[str, Any] = {"ranks": True} if not options.ranks else {}
+    fix: dict[str, Any] = {"ranks": True} if not options.ranked else {}
     fix["fill"] = "all"
     if options.max_goods is None and "max_goods" not in bids.columns.settings:
         copies = sum(
@@ -65,7 +65,7 @@ def warn_of_burdens(bids: Bids, labels: Iterable[str]) -> None:
         fix["max_goods"] = math.ceil(copies / len(bids.agents))
     said = (
         "These may be tasks, and one that nobody wants may be left undone."
-        if options.ranks
+        if options.ranked
         else "A higher number means more wanted, so each task tends to go to whoever gave it the "
         "highest. If a higher number means more disliked, the result is backwards."
     )
@@ -90,7 +90,7 @@ def warn_of_refusals(bids: Bids, questions: Iterable[str]) -> None:
 def warn_of_stock(bids: Bids) -> None:
     """A first or last row that is called like a unit, or whose numbers dwarf the others'."""
     names = list(bids.agents)
-    if bids.options.ranks or len(names) < 3 or not (sample := _plain(bids)):
+    if bids.options.ranked or len(names) < 3 or not (sample := _plain(bids)):
         return
     stocked = any(bids.goods.values()) or any(bids.catalog.copies.values()) or bids.options.copies
     for name in dict.fromkeys([*names[:2], *names[-2:]]):

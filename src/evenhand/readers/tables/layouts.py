@@ -33,7 +33,7 @@ def read_table(sheet: Sheet, options: Options, catalog: Catalog, seen: Understan
     columns = Columns(table, catalog)
     seen.transposed, seen.ranks, seen.header_rows = (
         table.transposed,
-        bool(options.ranks),
+        bool(options.ranked),
         table.head.rows,
     )
     seen.first_row = table.body[0][0] if table.body else None

@@ -16,7 +16,7 @@ from evenhand.readers.tables.spelling import merged, note_near_misses
 
 
 def read_lists(columns: Columns, catalog: Catalog) -> Draft:
-    table, ranked = columns.table, bool(columns.options.ranks)
+    table, ranked = columns.table, bool(columns.options.ranked)
     if columns.options.scale:
         message = "does not apply to lists of goods. Leave it out."
         raise InputError(Problem("--scale", message, fix={"scale": None}))

@@ -206,7 +206,7 @@ def check_ranks_declared(columns: Columns, valued: Sequence[Column], alone: bool
 
     `alone` says that the header describes the values, and names no good.
     """
-    if columns.options.ranks or columns.options.scale:
+    if columns.options.ranked or columns.options.scale:
         return
     ranked = [
         c for c in valued if words.speaks_of_ranks(c.header) or (alone and words.order(c.word))

@@ -118,7 +118,7 @@ def warn_of_scale(
     refused = [key for key in labels if label_level(key) == REFUSAL]
     refused += [k for k, worth in used.items() if worth not in PAIR_RULES and level(k) == REFUSAL]
     forced = minimums or options.min_goods or options.fill or "min_goods" in columns.settings
-    if refused and (forced or options.ranks or any(used.get(key) for key in refused)):
+    if refused and (forced or options.ranked or any(used.get(key) for key in refused)):
         fix = {"scale": as_text({**scale, **dict.fromkeys(refused, FORBIDDEN)})}
         table.warn(
             f"Someone may be given a good that they marked {quote(refused[0])}. "
@@ -129,7 +129,7 @@ def warn_of_scale(
     if len(worths) == 1 and worths.total() > 1 and any(level(k) is None for k in used):
         same = [key for key, worth in used.items() if worth in worths]
         table.warn(f"{some(same)} are all worth the same. If one is better, raise it in --scale.")
-    if options.ranks and len(labels) > 1 and rises(labels):
+    if options.ranked and len(labels) > 1 and rises(labels):
         scores = {k: float(words.label_number(k) or 0) for k in labels}
         scores = dict(sorted(scores.items(), key=lambda item: item[1]))
         fix = {"scale": as_text({**scale, **scores})}

@@ -79,3 +79,4 @@ class Slots:
                 "--max-copies N allows more."
             )
         draft.rest["groups"], draft.listed_as, draft.one_copy = groups, self.activities, True
+        draft.sessions = len(slots)

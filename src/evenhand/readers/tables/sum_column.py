@@ -20,7 +20,7 @@ _SAMPLED_CELLS = 20_000
 def take_sum_column(columns: Columns, people: People) -> None:
     """Set aside a last column of sums. Question a good that adds up, and a total that does not."""
     free = columns.free
-    if columns.options.scale or columns.options.ranks or any(c.question for c in free):
+    if columns.options.scale or columns.options.ranked or any(c.question for c in free):
         return
     totals = [c for c in people.aside if words.total(c.key)]
     stamped = any(column.is_timestamp for column in people.aside)  # A quiz's total is its score.

@@ -77,9 +77,9 @@ def _as_lists(columns: Columns, lists: list[Column]) -> Advice:
     sample = list_cells.sample(columns.table, lists[0])
     said = "If each cell lists several goods"
     other = "If they are answers on a scale, say what each is worth with --scale."
-    if columns.options.ranks or not list_cells.are_ordered(sample, lists[0].header):
+    if columns.options.ranked or not list_cells.are_ordered(sample, lists[0].header):
         order = " If their order is one of preference, add --ranks too." * (
-            not columns.options.ranks
+            not columns.options.ranked
         )
         return f"{said}, add {written(**fix)} to read them.{order} {other}", fix
     fix["ranks"] = True
@@ -152,9 +152,9 @@ def _as_answers(columns: Columns, spots: Mapping[str, list[Spot]], among_numbers
         return f"Correct it.{hint}", {}
     unranked = [key for key in keys if not words.choice_rank(key)]
     refusals = all(scales.rule(key) or (scales.level(key) or 0) < 0 for key in unranked)
-    if refusals and len(unranked) < len(keys) and not options.ranks:
+    if refusals and len(unranked) < len(keys) and not options.ranked:
         return "If the answers are ranks, add --ranks to read them.", {"ranks": True}
-    if all(words.label_number(key) is not None for key in keys) and not options.ranks:
+    if all(words.label_number(key) is not None for key in keys) and not options.ranked:
         return _numbered(keys, given)
     unknown = [key for key in keys if scales.level(key) is None and not scales.rule(key)]
     if among_numbers and (words.YES | words.NO).issuperset(keys) and words.YES & set(keys):
@@ -175,19 +175,19 @@ def _as_answers(columns: Columns, spots: Mapping[str, list[Spot]], among_numbers
         said += f" If they are goods {order}, add {written(**fix)} to read them."
     if len(keys) > _MOST_WORDS:
         return f"{said} Say which columns hold the values with --values.".strip(), fix
-    scale = scales.suggested(keys, given, bool(options.ranks), FORBIDDEN)
+    scale = scales.suggested(keys, given, bool(options.ranked), FORBIDDEN)
     own = {"scale": scales.as_text(scale)}
     said += f" {'Otherwise say' if fix else 'Say'} what each word is worth, as in {written(**own)}"
     if unknown:
         said += f" but with your own numbers: the place of {some(unknown, 3)} is not known."
     elif refused := [key for key in keys if scales.level(key) == scales.REFUSAL]:
-        lenient = scales.as_text(scales.suggested(keys, given, bool(options.ranks), 0.0))
+        lenient = scales.as_text(scales.suggested(keys, given, bool(options.ranked), 0.0))
         said += (
             f" so that nobody gets a good that they marked {quote(refused[0])}. If they may "
             f"have to take one, use {written(scale=lenient)} instead."
         )
     else:
-        said += f" where {'1 is the best' if options.ranks else 'higher is better'}."
+        said += f" where {'1 is the best' if options.ranked else 'higher is better'}."
     return said.strip(), fix or own
 
 
