@@ -4,7 +4,7 @@ import pytest
 from forgery import result_for
 
 import evenhand
-from evenhand.checks.breaches import word_breach, word_rule
+from evenhand.checks.rule_wording import predicate, subject
 
 GOODS = {"x": 3, "y": 2, "z": 1}
 VALUES = {"x": 3, "y": 2}
@@ -28,74 +28,60 @@ MINIMUMS = [
     (
         instance({"min_goods": 3}),
         '"a" holds 2 goods, but min_goods is 3',
-        '"a" takes at least 3 goods (min_goods)',
     ),
     (
         instance({"required": ["z"]}),
         '"a" does not hold "z", which is required',
-        '"a" must get "z" (required)',
     ),
     (
         instance({"required": {"x": 3}}),
         '"a" holds 2 copies of "x", but 3 are required',
-        '"a" must get 3 copies of "x" (required)',
     ),
     (
         instance({"min_credits": 3.5}, credits={"x": 1.5}),
         '"a" holds 3 credits, but min_credits is 3.5',
-        '"a" takes at least 3.5 credits (min_credits)',
     ),
     (
         group(min=1),
         '"a" holds 0 from the group "g", whose min is 1',
-        '"a" takes at least 1 good from the group "g"',
     ),
     (
         quota(min=5, max=6),
         'the quota "q" counts 4 copies, but its min is 5',
-        'the quota "q" asks for 5 to 6 copies in all',
     ),
     (
         quota(each=True, min=1),
         'the quota "q" counts 0 copies of "z", but its min is 1',
-        'the quota "q" asks for at least 1 copy of "z"',
     ),
     (
         quota(each=True, goods=["x", "z"], min=3, or_none=True),
-        'the quota "q" counts 2 copies of "x", but its min is 3 (or none at all)',
-        'the quota "q" asks for at least 3 copies of "x", or none',
+        'the quota "q" counts 2 copies of "x", but its min is 3 or none',
     ),
 ]
 CEILINGS = [
     (
         instance({"max_goods": 1}),
         '"a" holds 2 goods, but max_goods is 1',
-        '"a" takes at most 1 good (max_goods)',
     ),
     (
         instance({"max_copies": 1}),
         '"a" holds 2 copies of "x", but max_copies is 1',
-        '"a" takes at most 1 copy of "x" (max_copies)',
     ),
     (
         instance({"forbidden": ["x"]}),
         '"a" holds "x", which is forbidden to them',
-        '"a" may not get "x" (forbidden)',
     ),
     (
         instance({"max_credits": 2}, credits={"x": 1.5}),
         '"a" holds 3 credits, but max_credits is 2',
-        '"a" takes at most 2 credits (max_credits)',
     ),
     (
         group(max=1),
         '"b" holds 2 from the group "g", whose max is 1',
-        '"b" takes at most 1 good from the group "g"',
     ),
     (
         quota(agents=["a"], max=1),
         'the quota "q" counts 2 copies, but its max is 1',
-        'the quota "q" asks for at most 1 copy in all',
     ),
 ]
 
@@ -106,11 +92,11 @@ def rejection(data, result):
     return str(caught.value)
 
 
-@pytest.mark.parametrize(("data", "breach", "rule"), MINIMUMS + CEILINGS)
-def test_rejects_and_words_a_breach_of_each_kind(data, breach, rule):
+@pytest.mark.parametrize(("data", "breach"), MINIMUMS + CEILINGS)
+def test_rejects_and_words_a_breach_of_each_kind(data, breach):
     loaded = evenhand.load(data)
     (found,) = loaded.rulebook.breaches([loaded.indexed(own) for own in BUNDLES.values()])
-    assert (word_breach(found), word_rule(found.rule)) == (breach, rule)
+    assert f"{subject(found.rule)} {predicate(found)}" == breach
     result = result_for(data, BUNDLES)
     del result["shortfalls"]
     assert breach.split('" ', 1)[1] in rejection(data, result)

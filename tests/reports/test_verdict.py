@@ -2,17 +2,21 @@
 
 import dataclasses
 import re
+from dataclasses import replace
 
 import pytest
 from forgery import result_for
 from outcomes import SEEDS, case, could_have
 
 import evenhand
+from evenhand.jobs.catalogue import REVIEWERS
+from evenhand.jobs.catalogue import WORKSHOPS as JOB
+from evenhand.jobs.speaking import in_words
+from evenhand.model.vocabulary import GENERAL
 from evenhand.reports.cautions import cautions
 from evenhand.reports.standing import Standing
 from evenhand.reports.stored import as_result
 from evenhand.reports.verdict import verdict
-from evenhand.reports.words import Words
 
 import rule_cases
 from support import CASES, real_data
@@ -22,9 +26,9 @@ PLACES = {"goods": CASES / "field" / "workshops.goods.csv", "min_goods": 1, "max
 ORDER = ["rules", "nothing", "avoided", "wasted", "closed", "held back", "achieved"]
 
 
-def judged(data, words=None, **options):
-    instance = evenhand.load(data)
-    return verdict(instance, evenhand.allocate(instance, **options), words or Words())
+def judged(data, words=GENERAL, **options):
+    instance = in_words(evenhand.load(data), words)
+    return verdict(instance, evenhand.allocate(instance, **options))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -84,9 +88,9 @@ def test_too_few_places_are_the_headline():
 
 
 def test_a_job_has_its_own_words_and_no_flags():
-    words = Words(("pupil", "pupils"), ("workshop", "workshops"), ("seat", "seats"), {})
+    words = replace(JOB.vocabulary, points_to_options=False)
     assert judged(WORKSHOPS, words).lines()[0] == (
-        "82 of 90 pupils get nothing, because there are only 8 seats. Add seats."
+        "82 of 90 pupils get nothing, because there are only 8 places. Add places."
     )
 
 
@@ -160,7 +164,7 @@ def test_short_lists_are_pointed_out():
 
 def test_work_to_be_covered_leads_with_that():
     bids = {name: {"P1": 2, "P2": 1, "P3": 1, "P4": 1} for name in "ABC"}
-    words = Words(("reviewer", "reviewers"), ("paper", "papers"), ("review", "reviews"))
+    words = REVIEWERS.vocabulary
     instance = evenhand.load(bids, fill=2, max_copies=1)
     assert (
         judged(instance, words)

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from evenhand.api.options import start_clock
 from evenhand.checks import verify as checks
@@ -12,9 +12,6 @@ from evenhand.model.memory import without_collection
 from evenhand.model.result import Result
 from evenhand.readers.files.source import read_json
 from evenhand.readers.load import load
-
-if TYPE_CHECKING:
-    from evenhand.reports.words import Words
 
 
 def verify(instance: Any, result: Any, *, time_limit: float | None = None) -> checks.Verification:
@@ -37,15 +34,12 @@ def verify(instance: Any, result: Any, *, time_limit: float | None = None) -> ch
     return verify_within(clock, loaded, result.to_dict() if isinstance(result, Result) else result)
 
 
-def verify_within(
-    clock: Clock, instance: Instance, data: Any, words: "Words | None" = None
-) -> checks.Verification:
-    """`verify`, for the command and the page, which have their own `words` for the verdict."""
+def verify_within(clock: Clock, instance: Instance, data: Any) -> checks.Verification:
+    """`verify`, for the command and the page, which watch the work through `clock`."""
     from evenhand.reports.stored import as_result
     from evenhand.reports.verdict import verdict
-    from evenhand.reports.words import WORDS
 
     with without_collection():
         verification = checks.verify(instance, data, clock)
-        told = verdict(instance, as_result(instance, data), words or WORDS)
+        told = verdict(instance, as_result(instance, data))
     return replace(verification, headline=told.headline, verdict=tuple(told.lines()))

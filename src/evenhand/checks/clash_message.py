@@ -7,12 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.model.errors import ClashError, Problem, quote
+from evenhand.checks.rule_wording import (
+    Side,
+    counted,
+    facts_of,
+    is_goods_minimum,
+    side_of,
+    wording_of,
+)
+from evenhand.model.errors import ClashError
 from evenhand.model.instance import Instance, name_order
+from evenhand.model.messages import Message, join
 from evenhand.model.rows import Breach, Rule
-from evenhand.model.wording import number, plural
+from evenhand.model.wording import exact, plural, quote
 
 SHOWN = 4
+"""Of the names in one clause. Twice as many clauses are shown."""
 
 
 @dataclass(frozen=True)
@@ -27,96 +37,97 @@ class Clash:
 
 
 def clash_error(instance: Instance, clash: Clash, changes: list[Breach], least: bool) -> ClashError:
-    """`changes` are the breaches of an allocation: moving each rule to its total would do."""
-    clauses = [_clause(instance, rules, "max") for rules in _families(clash.ceilings)]
-    clauses += [_clause(instance, rules, "min") for rules in _families(clash.floors)]
+    """The clash, a change that ends it, and the other ways out.
+
+    `changes` are the breaches of an allocation: moving each rule to its total would do. `least`
+    says whether no smaller change would.
+    """
+    clauses = _clauses(instance, clash)
+    listed = join(", and " if len(clauses) < 3 else "; ", clauses)
+    messages = [Message("The rules cannot all hold: {listed}.", kind="clash", listed=listed)]
+    if changes:
+        messages.append(
+            Message(
+                "{which} change that would do: {listed}.",
+                kind="least_change",
+                which="The least" if least else "A",
+                listed=join("; ", _changes(changes)),
+                fix={"changes": [_fields(change) for change in changes]},
+            )
+        )
+    if (instance.max_goods == 1).all() and all(map(_keeps_a_good_open, clash.floors)):
+        template = "If {a_good} may stay empty instead, {fix}."
+        messages.append(Message(template, kind="may_close", fix={"may_close": True}))
+    template = "{--best-effort} gives the allocation that falls least short."
+    messages.append(Message(template, kind="best_effort", fix={"best_effort": True}))
+    return ClashError(*messages).in_words(instance.vocabulary)
+
+
+def _keeps_a_good_open(rule: Rule) -> bool:
+    return rule.kind == "quota" and rule.good is not None and not rule.or_none
+
+
+def _clauses(instance: Instance, clash: Clash) -> list[str]:
+    """What is allowed, what is asked for, and what else stands in the way."""
+    clauses = [_demand(instance, rules, "max") for rules in _families(clash.ceilings)]
+    clauses += [_demand(instance, rules, "min") for rules in _families(clash.floors)]
     if clash.forbidden and _may_take_nothing_else(instance, clash):
         clauses[-1] += " and may take nothing else"
     else:
         clauses += _limits(instance, clash)
-    if len(clauses) > 2 * SHOWN:
-        clauses = [
-            *clauses[:SHOWN],
-            f"{len(clauses) - 2 * SHOWN:,} more rules bind",
-            *clauses[-SHOWN:],
-        ]
-    listed = ", and ".join(clauses) if len(clauses) < 3 else "; ".join(clauses)
-    problems = [Problem("", f"The rules cannot all hold: {listed}.")]
-    if changes:
-        opening = "The least change that would do" if least else "A change that would do"
-        fix = {"changes": [_fields(change) for change in changes]}
-        problems.append(Problem("", f"{opening}: {'; '.join(_changes(changes))}.", fix=fix))
-    if (instance.max_goods == 1).all() and all(
-        rule.kind == "quota" and rule.good and not rule.or_none for rule in clash.floors
-    ):
-        remedy = 'If a good may stay empty instead, add --may-close ("or_none" in JSON).'
-        problems.append(Problem("", remedy, fix={"may_close": True}))
-    remedy = "--best-effort gives the allocation that falls least short."
-    return ClashError(*problems, Problem("", remedy, fix={"best_effort": True}))
+    if (hidden := len(clauses) - 2 * SHOWN) > 0:
+        return [*clauses[:SHOWN], f"{hidden:,} more rules bind", *clauses[-SHOWN:]]
+    return clauses
 
 
-def _families(rules: list[Rule]) -> Iterator[list[Rule]]:
+def _families(rules: list[Rule]) -> Iterable[list[Rule]]:
+    """The rows, by the rule that they come from."""
     families: dict[tuple[str, str | None], list[Rule]] = {}
     for rule in rules:
         families.setdefault((rule.kind, rule.name), []).append(rule)
-    return iter(families.values())
+    return families.values()
 
 
 def _listed(items: Iterable[str], count: int, most: int = SHOWN, rest: str = "more") -> str:
+    """About the first `most` of `count` items, as "a, b and 7 more"."""
     shown = list(itertools.islice(items, most if count > most + 1 else count))
     if count > len(shown):
         shown.append(f"{count - len(shown):,} {rest}")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    if len(shown) < 2:
+        return shown[0] if shown else ""
+    return join(", ", shown[:-1]) + " and " + shown[-1]
 
 
-def _names(names: Iterable[str | None], everyone: Sequence[str], what: str) -> str:
+def _names(names: Iterable[str | None], everyone: Sequence[str], unit: str) -> str:
     ordered = sorted(filter(None, names), key=name_order)
+    count = counted(len(ordered), unit)
     if len(ordered) == len(everyone) > SHOWN:
-        return f"the {plural(len(ordered), what)}"
+        return "the " + count
     listed = _listed(map(quote, ordered), len(ordered))
-    return f"{plural(len(ordered), what)} ({listed})" if len(ordered) > SHOWN + 1 else listed
+    return count + " (" + listed + ")" if len(ordered) > SHOWN + 1 else listed
 
 
-def _amount(count: float, what: str) -> str:
-    return f"{number(count)} {what}{'' if count == 1 else 's'}"
-
-
-def _clause(instance: Instance, rules: list[Rule], side: str) -> str:
+def _demand(instance: Instance, rules: list[Rule], side: Side) -> str:
     """What some rows of one rule ask for, or allow, together."""
-    first, total = rules[0], sum(getattr(rule, side) for rule in rules)
-    in_all = " in all" * (len(rules) > 1)
-    goods = _names((rule.good for rule in rules), instance.goods, "good")
-    if first.kind == "supply":
-        return f"{goods} {'have' if in_all else 'has'} {_amount(total, 'place')}"
-    if first.kind == "quota":
-        verb = "needs to fill at least" if side == "min" else "allows at most"
-        where = f" in {goods}" if goods else ""
-        if side == "min" and first.or_none:
-            where = f" in each of {goods}" if in_all else where
-            asked = f"{_amount(first.min, 'place')} or none{where}"
-        else:
-            asked = f"{_amount(total, 'place')}{where}{' together' * bool(in_all)}"
-        return f"the quota {quote(first.name)} {verb} {asked}"
+    first = rules[0]
     if first.kind == "pair":
-        return _listed((_pair(rule, side) for rule in rules), len(rules), rest="more such rules")
-    who = _names((rule.agent for rule in rules), instance.agents, "participant")
-    amount = _amount(total, "credit" if first.kind == "credits" else "good")
-    group = f" from the group {quote(first.name)}" if first.kind == "group" else ""
-    verb = "must get at least" if side == "min" else "may get at most"
-    return f"{who} {verb} {amount}{in_all}{group}"
-
-
-def _pair(rule: Rule, side: str) -> str:
-    who, good, count = quote(rule.agent), quote(rule.good), getattr(rule, side)
-    if not count:
-        return f"{good} is forbidden to {who}"
-    copies = plural(count, "copy", "copies")
-    if side == "max":
-        return f"{who} may hold at most {copies} of a good"
-    return f"{who} must get {good if count == 1 else f'{copies} of {good}'}"
+        pairs = (Message(wording_of(r, side).demand, **facts_of(r, side)) for r in rules)
+        return _listed(pairs, len(rules), rest="more such rules")
+    wording, facts = wording_of(first, side), facts_of(first, side)
+    if len(rules) > 1:
+        goods = _names((rule.good for rule in rules), instance.goods, "goods")
+        who = _names((rule.agent for rule in rules), instance.agents, "participants")
+        facts |= {"who": who, "what": goods, "rows": len(rules), "in_all": " in all"}
+        if side == "min" and first.or_none:
+            facts["in_what"] = " in each of " + goods
+        else:
+            facts["in_what"] = " in " + goods + " together"
+            facts["amount"] = counted(sum(getattr(rule, side) for rule in rules), wording.unit)
+    return Message(wording.demand, **facts)
 
 
 def _may_take_nothing_else(instance: Instance, clash: Clash) -> bool:
+    """Whether people with a minimum are forbidden everything but the goods that run out."""
     kinds = {rule.kind for rule in clash.floors}, {rule.kind for rule in clash.ceilings}
     others = set(range(len(instance.goods)))
     others -= {instance.good_index[rule.good] for rule in clash.ceilings if rule.good}
@@ -130,61 +141,76 @@ def _limits(instance: Instance, clash: Clash) -> Iterator[str]:
     """What the clash rests on that is no row: who may take what at all, and how often."""
     rule = clash.floors[0]
     if rule.kind == "credits" and clash.ceilings == [rule] and rule.min <= (rule.max or 0):
-        yield "no goods that they may take add up to that"
-    if not (clash.forbidden or clash.max_copies or not clash.ceilings):
+        yield Message("no {goods} that they may take add up to that")
+    if clash.ceilings and not (clash.forbidden or clash.max_copies):
         return
-    book, (agents, goods) = instance.rulebook, map(len, (instance.agents, instance.goods))
     if len(clash.floors) == 1 and bool(rule.agent) != bool(rule.good):
-        pairs = (
-            (np.full(goods, instance.agent_index[rule.agent]), np.arange(goods))
-            if rule.agent
-            else (np.arange(agents), np.full(agents, instance.good_index[rule.good or ""]))
-        )
-        entry, key, _ = book.touching(*pairs)
-        count = int(np.count_nonzero(~book.forbidden.has(*pairs)[entry[key == rule.key]]))
-        few = f"only {plural(count, 'good' if rule.agent else 'participant')}" if count else "none"
-        yield f"{few} can count towards that" + ", as the rest are forbidden" * clash.forbidden
+        count = _allowed_pairs(instance, rule)
+        few = "only " + counted(count, "goods" if rule.agent else "participants")
+        reason = ", as the rest are forbidden" if clash.forbidden else ""
+        yield (few if count else "none") + " can count towards that" + reason
     elif clash.forbidden:
         yield "what is forbidden leaves no other way"
     if clash.max_copies:
         most = instance.max_copies
-        same = most.min() == most.max()
-        copies = plural(int(most[0]), "copy", "copies") if same else "their max_copies"
-        yield f"nobody may hold more than {copies} of a good"
+        limit = counted(int(most[0]), "copies")
+        if most.min() < most.max():
+            limit = Message("their {@max_copies}")
+        yield Message("nobody may hold more than {limit} of {a_good}", limit=limit)
+
+
+def _allowed_pairs(instance: Instance, rule: Rule) -> int:
+    """How many pairs that are not forbidden count in the row of one participant or of one good."""
+    if rule.agent:
+        goods = np.arange(len(instance.goods))
+        agents = np.full(len(goods), instance.agent_index[rule.agent])
+    else:
+        agents = np.arange(len(instance.agents))
+        goods = np.full(len(agents), instance.good_index[rule.good or ""])
+    entry, key, _ = instance.rulebook.touching(agents, goods)
+    allowed = ~instance.rulebook.forbidden.has(agents, goods)
+    return int(np.count_nonzero(allowed[entry[key == rule.key]]))
 
 
 def _changes(changes: list[Breach]) -> Iterator[str]:
     """A clause for each side of each rule that changes."""
-    families: dict[tuple[bool, str, str], list[Breach]] = {}
-    for change in sorted(
-        changes, key=lambda own: name_order(own.rule.agent or own.rule.good or "")
-    ):
-        rule = change.rule
-        families.setdefault((change.is_shortfall, rule.kind, rule.name or ""), []).append(change)
-    for (lower, kind, name), own in sorted(families.items())[: 2 * SHOWN]:
-        side, fields = "min" if lower else "max", [_fields(change) for change in own]
-        what = {
-            "supply": "the places",
-            "pair": "the required copies",
-            "quota": f"the {side} of the quota {quote(name)}",
-            "group": f"the {side} of the group {quote(name)}",
-        }.get(kind, f"{side}_{kind}")
-        steps = [f"from {number(entry['from'])} to {number(entry['to'])}" for entry in fields]
-        whose = [" and ".join(quote(e[k]) for k in ("agent", "good") if k in e) for e in fields]
-        if len(set(steps)) == 1:
-            how = f"{steps[0]} for {_listed(whose, len(own))}" if whose[0] else steps[0]
-        else:
-            total = number(sum(abs(entry["to"] - entry["from"]) for entry in fields))
-            each = map("{} {}".format, whose, steps)
-            how = f"by {total} in all, as in {_listed(each, len(own), 2 * SHOWN)}"
-        yield f"{'lower' if lower else 'raise'} {what} {how}"
+    families: dict[tuple[Side, str, str], list[Breach]] = {}
+    for change in sorted(changes, key=lambda c: name_order(c.rule.agent or c.rule.good or "")):
+        rule, side = change.rule, side_of(change)
+        key = side, wording_of(rule, side).field, rule.name or ""
+        families.setdefault(key, []).append(change)
+    for key in sorted(families)[: 2 * SHOWN]:
+        yield _change(families[key])
     if len(families) > 2 * SHOWN:
         yield f"and change {plural(len(families) - 2 * SHOWN, 'more rule')}"
 
 
+def _change(family: list[Breach]) -> str:
+    """Such as 'raise the places from 3 to 4 for "Art"'."""
+    rule, side = family[0].rule, side_of(family[0])
+    setting: str = Message(wording_of(rule, side).setting, **facts_of(rule, side))
+    if rule.kind == "quota" and is_goods_minimum(rule.name or ""):
+        setting = "the minimum"
+    entries = [_fields(change) for change in family]
+    steps = [f"from {exact(entry['from'])} to {exact(entry['to'])}" for entry in entries]
+    whose = [
+        " and ".join(quote(entry[key]) for key in ("agent", "good") if key in entry)
+        for entry in entries
+    ]
+    if len(set(steps)) > 1:
+        total = exact(sum(abs(entry["to"] - entry["from"]) for entry in entries))
+        each = map("{} {}".format, whose, steps)
+        how = f"by {total} in all, as in {_listed(each, len(family), 2 * SHOWN)}"
+    elif whose[0]:
+        how = f"{steps[0]} for {_listed(whose, len(family))}"
+    else:
+        how = steps[0]
+    return join(" ", ["lower" if side == "min" else "raise", setting, how])
+
+
 def _fields(breach: Breach) -> dict[str, Any]:
-    rule, side = breach.rule, "min" if breach.is_shortfall else "max"
-    names = {"supply": "copies", "pair": "required", "quota": "quota", "group": "group"}
-    where = {key: own for key in ("name", "agent", "good") if (own := getattr(rule, key))}
+    """A change as the `fix` of the clash lists it."""
+    rule, side = breach.rule, side_of(breach)
+    where = {key: name for key in ("name", "agent", "good") if (name := getattr(rule, key))}
     numbers = {"side": side, "from": getattr(rule, side), "to": breach.total}
-    return {"rule": names.get(rule.kind, f"{side}_{rule.kind}"), **where, **numbers}
+    return {"rule": wording_of(rule, side).field, **where, **numbers}

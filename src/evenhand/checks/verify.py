@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.checks.breaches import place, predicate
 from evenhand.checks.claims import (
     TOLERANCE,
     FalseClaim,
@@ -20,6 +19,7 @@ from evenhand.checks.claims import (
     read_counts,
 )
 from evenhand.checks.proofs import Proofs, read_removed
+from evenhand.checks.rule_wording import place, predicate
 from evenhand.checks.verification import Verification, describe
 from evenhand.checks.welfare.bound import Rivals
 from evenhand.checks.welfare.claims import check_welfare
@@ -67,7 +67,7 @@ class _Check:
 
     def fail(self, place: str | int, message: str) -> None:
         where = place if isinstance(place, str) else f"agent {quote(self.instance.agents[place])}"
-        self.problems.append(Problem(where, f"{message}."))
+        self.problems.append(Problem(where, message + "."))
 
     @contextmanager
     def claim(self, place: str | int) -> Iterator[None]:
@@ -78,7 +78,7 @@ class _Check:
 
     def finish(self) -> None:
         if self.problems:
-            raise VerificationError(*self.problems)
+            raise VerificationError(*self.problems).in_words(self.instance.vocabulary)
 
     def keep_time(self, unchecked: str) -> None:
         if self.clock.expired():

@@ -72,7 +72,7 @@ def _people(standing: Standing) -> None:
     ]
     say()
     if rows:
-        headers = words.person[0].capitalize(), "Gets", *figure_headers(standing)
+        headers = words.participant.one.capitalize(), "Gets", *figure_headers(standing)
         table(headers, rows, numeric=range(2, len(headers)))
     if many:
         furthest = "Nobody is further than these from what they could have had."
@@ -93,6 +93,6 @@ def _counts(standing: Standing) -> None:
         loads = load_counts(standing.loads)
         spread = (f"{count:,} with {load:,}" for load, count in loads)
         if len(loads) > COUNTED_LOADS:
-            say(f"Loads: from {loads[0][0]:,} to {words.copies(loads[-1][0])}.")
+            say(f"Loads: from {loads[0][0]:,} to {words.copy.counted(loads[-1][0])}.")
         else:
             say(f"Loads: {joined(spread, len(loads), None)}.")

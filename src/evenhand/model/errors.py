@@ -3,11 +3,11 @@
 import difflib
 import itertools
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
-from evenhand.model.messages import Fix, Message, kind_of, worded
-from evenhand.model.vocabulary import GENERAL, Vocabulary
+from evenhand.model.messages import Fix, Message, kind_of, spoken
+from evenhand.model.vocabulary import Vocabulary
 from evenhand.model.wording import quote as quote
 
 SHOWN_PROBLEMS = 25
@@ -54,22 +54,28 @@ class Problem:
 
     def worded(self, vocabulary: Vocabulary) -> str:
         """The place and the message, safe for a terminal."""
-        place, message = worded(self.place, vocabulary), worded(self.message, vocabulary)
-        return printable(f"{place}: {message}" if place else message)
+        return str(self.in_words(vocabulary))
+
+    def in_words(self, vocabulary: Vocabulary) -> "Problem":
+        place, message = spoken(self.place, vocabulary), spoken(self.message, vocabulary)
+        return replace(self, place=place, message=message)
 
     def __str__(self) -> str:
-        return self.worded(GENERAL)
+        return printable(f"{self.place}: {self.message}" if self.place else str(self.message))
 
 
 class _ProblemsError(ValueError):
     def __init__(self, *problems: Problem | str) -> None:
         super().__init__(*problems)
         self.problems = tuple(Problem("", p) if isinstance(p, str) else p for p in problems)
-        self.vocabulary = GENERAL
-        """The words of the job in which the error arose."""
+
+    def in_words(self, vocabulary: Vocabulary) -> Self:
+        """Puts the problems into a job's words, and returns the error."""
+        self.problems = tuple(problem.in_words(vocabulary) for problem in self.problems)
+        return self
 
     def __str__(self) -> str:
-        lines = [problem.worded(self.vocabulary) for problem in self.problems[:SHOWN_PROBLEMS]]
+        lines = [str(problem) for problem in self.problems[:SHOWN_PROBLEMS]]
         if len(self.problems) > SHOWN_PROBLEMS:
             lines.append(f"... and {len(self.problems) - SHOWN_PROBLEMS:,} more")
         return "\n".join(lines)

@@ -32,6 +32,7 @@ from evenhand.model.sizes import NO_LIMIT
 from evenhand.model.valuations.base import Valuation
 from evenhand.model.valuations.function import Function
 from evenhand.model.valuations.separable import Separable
+from evenhand.model.vocabulary import GENERAL, Vocabulary
 
 INSTANCE_FORMAT = canonical.INSTANCE_FORMAT
 
@@ -85,6 +86,8 @@ class Instance:
     """The signs that the input may mean something other than what was read."""
     details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The table's other columns, such as a class: {header: {agent's name: text}}."""
+    vocabulary: Vocabulary = GENERAL
+    """The words of the job, for messages and reports."""
     _agents: dict[int, Agent] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:

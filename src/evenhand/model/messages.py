@@ -6,17 +6,19 @@
 A template is always a literal of ours. Users' text is only ever a fact, so it is never read as a
 placeholder and never reworded. A template may hold:
 
-    {good} {goods} {a_good} {Goods}   the job's nouns; also participant, copy and item
+    {good} {goods} {a_good} {Goods}   the job's nouns; also participant, copy, item and unit
     {--max-goods} {--max-goods N}     an option, for which the page shows a control's label
+    {@max_goods}                      a bound that an option or the input may have set
     {fix} {Fix}                       how to make the first fix: "add --ranks"
     {place}                           the message's place
     {name}                            a fact. It may be a message or a `Fix` itself
     {name:q}                          a fact in quotation marks, cut short if it is long
-    {count:goods}                     "3 workshops"; also participants, copies and items
+    {count:goods}                     "3 workshops"; also participants, copies, items and units
     {count:has|have}                  the first if the fact is 1, and otherwise the second
     {size:,} {share:.1%}              any other format of Python's
 
 A bare noun is always the noun, and a name with a format is always a fact: "{good:q} is {a_good}".
+An item is what a bundle's size counts. A unit is a copy to be filled: a place, without a job.
 """
 
 import string
@@ -42,7 +44,7 @@ class Fix:
 
 
 class Message(str):
-    """A message. As a string, it is the terminal's sentence where no job is named.
+    """A message. As a string, it is its sentence in the words of its `vocabulary`.
 
     Adding a string or a message to it gives a message, as `join` does. An f-string or a method of
     `str` gives a plain string, which can no longer be put into a job's words.
@@ -59,6 +61,7 @@ class Message(str):
     cell: tuple[int, int] | None
     """Row and column, counted from 0, when the place is a cell of a table."""
     fixes: tuple[Fix, ...]
+    vocabulary: Vocabulary
 
     def __new__(
         cls,
@@ -72,14 +75,15 @@ class Message(str):
         cell: tuple[int, int] | None = None,
         fix: Mapping[str, Any] | None = None,
         fixes: Iterable[Fix] = (),
+        vocabulary: Vocabulary = GENERAL,
         **facts: Any,
     ) -> "Message":
         """`fix` is short for a first `Fix` that has no label."""
         fixes = (Fix(fix), *fixes) if fix else tuple(fixes)
-        sentence = _filled(_whole(template, remedy), facts, place, fixes, GENERAL)
+        sentence = _filled(_whole(template, remedy), facts, place, fixes, vocabulary)
         message = super().__new__(cls, sentence)
         message.template, message.remedy, message.facts = template, remedy, facts
-        message.level, message.kind = level, kind
+        message.level, message.kind, message.vocabulary = level, kind, vocabulary
         message.place, message.cell, message.fixes = place, cell, fixes
         return message
 
@@ -87,7 +91,8 @@ class Message(str):
         return (self.template,), {**self.facts, **self._about(), "remedy": self.remedy}
 
     def _about(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("level", "kind", "place", "cell", "fixes")}
+        names = "level", "kind", "place", "cell", "fixes", "vocabulary"
+        return {name: getattr(self, name) for name in names}
 
     @property
     def fix(self) -> Mapping[str, Any] | None:
@@ -143,6 +148,11 @@ def worded(text: str, vocabulary: Vocabulary) -> str:
     return _filled(template, text.facts, text.place, text.fixes, vocabulary)
 
 
+def spoken(text: str, vocabulary: Vocabulary) -> str:
+    """As `worded`, but a message stays a message."""
+    return text.replaced(vocabulary=vocabulary) if isinstance(text, Message) else text
+
+
 def kind_of(text: str) -> str:
     """The kind of a message. A plain string has none."""
     return text.kind if isinstance(text, Message) else ""
@@ -179,6 +189,8 @@ def _filled(
         if name.startswith("--"):
             spelled, _, value = name.partition(" ")
             parts.append(vocabulary.option(option_of(spelled), value))
+        elif name.startswith("@"):
+            parts.append(vocabulary.field(name[1:]))
         elif not form and name in vocabulary.words:
             parts.append(vocabulary.words[name])
         elif name in known:

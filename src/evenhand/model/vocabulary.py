@@ -18,19 +18,34 @@ class Noun:
     many: str
     article: str = "a"
 
+    def form(self, count: float) -> str:
+        return self.one if count == 1 else self.many
+
     def counted(self, count: int) -> str:
-        return f"{count:,} {self.one if count == 1 else self.many}"
+        return f"{count:,} {self.form(count)}"
+
+
+COPY = Noun("copy", "copies")
+PLACE = Noun("place", "places")
+ITEM = Noun("item", "items", "an")
 
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The words of the terminal. The page overrides `option` and `instruction`."""
+    """The words of the terminal. The page overrides `option`, `field` and `instruction`."""
 
     participant: Noun = Noun("participant", "participants")
     good: Noun = Noun("good", "goods")
-    copy: Noun = Noun("copy", "copies")
+    copy: Noun = COPY
     item: Noun = Noun("good", "goods")
     """What the size of a bundle counts: a pupil gets 2 workshops, but an agency 20 units."""
+    points_to_options: bool = True
+    """Whether a verdict's remedy says where to make it. A report that is passed on does not."""
+
+    @property
+    def is_general(self) -> bool:
+        """Whether these are the words of no job."""
+        return self.participant == GENERAL.participant
 
     @cached_property
     def nouns(self) -> dict[str, Noun]:
@@ -40,13 +55,14 @@ class Vocabulary:
             "goods": self.good,
             "copies": self.copy,
             "items": self.item,
+            "units": PLACE if self.copy == COPY else self.copy,
         }
 
     @cached_property
     def words(self) -> dict[str, str]:
         """By placeholder: "good", "goods", "a_good", "Good", "Goods", "A_good", and so on."""
         words: dict[str, str] = {}
-        singulars = "participant", "good", "copy", "item"
+        singulars = "participant", "good", "copy", "item", "unit"
         for one, (many, noun) in zip(singulars, self.nouns.items(), strict=True):
             words |= {one: noun.one, many: noun.many, f"a_{one}": f"{noun.article} {noun.one}"}
         return words | {key.capitalize(): word.capitalize() for key, word in words.items()}
@@ -54,6 +70,10 @@ class Vocabulary:
     def option(self, name: str, value: str = "") -> str:
         """What an argument of `load` or `allocate` is called. `value` is a choice, or like "N"."""
         return f"{flag(name)} {value}".rstrip()
+
+    def field(self, name: str) -> str:
+        """What a bound such as min_goods is called, which an option or the input may have set."""
+        return name if self.is_general else self.option(name)
 
     def instruction(self, options: Mapping[str, Any]) -> str:
         """How to set these arguments, as a clause: "add --ranks", or "leave out --sheet"."""

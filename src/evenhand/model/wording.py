@@ -4,6 +4,8 @@ import itertools
 import math
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Integral
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
@@ -34,6 +36,13 @@ def number(value: float) -> str:
     if 1000 <= abs(value) < 1e15:
         return f"{value:,.2f}".rstrip("0").rstrip(".")
     return f"{value:.6g}"
+
+
+def exact(value: float) -> str:
+    """A rule's bound or total with all its digits, but for the noise of adding up floats."""
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    return f"{Decimal(f'{value:.15g}'):,.12f}".rstrip("0").rstrip(".")
 
 
 def plural(count: int, one: str, many: str | None = None) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from evenhand.model.wording import number
-from evenhand.reports.finding import Finding
+from evenhand.reports.finding import Finding, pointer
 from evenhand.reports.prose import some_of
 from evenhand.reports.standing import CROWD, Standing
 
@@ -32,7 +32,7 @@ def cautions(standing: Standing) -> Iterator[Finding]:
     else:
         in_turns = {"method": "round-robin", "max_goods": 1}
         remedy += (
-            f" Or let them pick in turn, in an order drawn by lot{words.how('round_robin')}: "
+            f" Or let them pick in turn, in an order drawn by lot{pointer(words, 'round_robin')}: "
             "with one pick each, honesty is then best, but more may go without."
         )
         yield replace(found, remedy=remedy, control="round_robin", fix=in_turns)
@@ -41,8 +41,8 @@ def cautions(standing: Standing) -> Iterator[Finding]:
     if len(short):
         most, first = int(lengths[short].max()), int((standing.best_ranks[short] == 1).sum())
         fact = (
-            f"{words.people(len(short))} listed {'at most' if most > 1 else 'only'} "
-            f"{words.goods(most)}, where {number(usual)} is usual"
+            f"{words.participant.counted(len(short))} listed {'at most' if most > 1 else 'only'} "
+            f"{words.good.counted(most)}, where {number(usual)} is usual"
         )
         who = "" if standing.private else f": {some_of(instance.agents, short, most=8)}"
         others = standing.size - len(short)

@@ -8,7 +8,7 @@ from evenhand.model.instance import Instance
 from evenhand.model.result import Outcome, Result
 from evenhand.model.wording import number, ordinal, percent
 from evenhand.reports.fates import Fates
-from evenhand.reports.participant import SHOWN_NAMES, Participant
+from evenhand.reports.participant import Participant
 from evenhand.reports.prose import (
     Block,
     Explanation,
@@ -16,12 +16,11 @@ from evenhand.reports.prose import (
     fraction,
     named_listing,
 )
-from evenhand.reports.rule_words import missed
+from evenhand.reports.rule_words import SHOWN_NAMES, missed
 from evenhand.reports.share_proofs import Reasons
 from evenhand.reports.standing import CROWD, Standing
 from evenhand.reports.summary import SHARE_NAMES
 from evenhand.reports.wishes import SHOWN_WISHES, Wishes
-from evenhand.reports.words import WORDS, Words
 
 
 def share_meaning(share: str) -> str:
@@ -41,11 +40,9 @@ def share_meaning(share: str) -> str:
 class Explainer:
     """Explains a verified result. Other participants are named only if `names_others`."""
 
-    def __init__(
-        self, instance: Instance, result: Result, names_others: bool = False, words: Words = WORDS
-    ) -> None:
+    def __init__(self, instance: Instance, result: Result, names_others: bool = False) -> None:
         self._instance, self._result = instance, result
-        self.standing = Standing(instance, result, words)
+        self.standing = Standing(instance, result)
         self._words = self.standing.words
         self._discreet = not names_others and self.standing.size < CROWD
         self._reasons = Reasons(instance.for_shares, result)
@@ -66,7 +63,7 @@ class Explainer:
             sections = {"Why not your first choice?": reasons, "Also worth knowing": notes}
         else:
             sections = {
-                f"The {self._words.good[1]} you wanted most": list(self._favourites(person)),
+                f"The {self._words.good.many} you wanted most": list(self._favourites(person)),
                 "What you get": [*_received(person, bundle, outcome), *notes],
             }
         folded = {}
@@ -103,7 +100,7 @@ class Explainer:
             return "You get the most that you could have had.", f"{worth}."
         if outcome.ratio is not None:
             return f"You get at least {percent(outcome.ratio)} of your fair share.", share
-        count = self._words.copies(int(standing.loads[index]))
+        count = self._words.copy.counted(int(standing.loads[index]))
         among = ", with a first choice among them" * (rank == 1)
         return f"You get {gets if len(outcome.bundle) == 1 else count + among}.", f"{worth}."
 
@@ -128,7 +125,8 @@ class Explainer:
             yield f"{person.good(wish.good)} ({ordinal(wish.rank)} choice): {fate}"
         ranks = standing.choices.rank[slice(*standing.choices.offsets[index : index + 2])]
         if rest := int((ranks < got).sum()) - len(better):
-            yield f"You also missed {self._words.goods(rest)} that you ranked no higher than these."
+            template = "You also missed {rest:goods} that you ranked no higher than these."
+            yield standing.say(template, rest=rest)
 
     def _favourites(self, person: Participant) -> Iterator[Block]:
         choices, index, wishes = self.standing.choices, person.index, self._wishes.of(person.index)
@@ -141,7 +139,7 @@ class Explainer:
             for wish in wishes
         ]
         if rows:
-            headers = self._words.good[0].capitalize(), person.worth_header, "What became of it"
+            headers = self._words.good.one.capitalize(), person.worth_header, "What became of it"
             yield Table(headers, rows, (1,))
         if self._discreet and any(
             not wish.held and self.standing.given[wish.good] for wish in wishes
@@ -154,13 +152,14 @@ class Explainer:
 
     def _meaning(self, person: Participant) -> Iterator[Block]:
         count, part = len(self._instance.agents), fraction(person.agent.entitlement)
+        everyone = self._words.participant.counted(count)
         if count == 1:
-            claim = f"You are the only {self._words.person[0]}"
+            claim = f"You are the only {self._words.participant.one}"
         elif self._instance.equal_entitlements:
-            claim = f"The {self._words.people(count)} have equal claims"
+            claim = f"The {everyone} have equal claims"
         else:
             stated = number(float(self._instance.entitlements[person.index]))
-            whole = f"{number(self._total_entitlement)} for all {self._words.people(count)}"
+            whole = f"{number(self._total_entitlement)} for all {everyone}"
             claim = f"Your entitlement is {stated}, out of {whole}"
         yield f"{claim}, so your part of the whole is {part}."
         share = self._result.share
@@ -181,7 +180,9 @@ class Explainer:
         return float(instance.entitlements[0] * instance.total_weight / instance.weights[0])
 
     def _why(self, index: int, outcome: Outcome) -> Iterator[Block]:
-        yield from self._reasons.of(Participant(self._instance.for_shares, index), outcome)
+        yield from self._reasons.of(
+            Participant(self._instance.for_shares, index, self._words), outcome
+        )
         if outcome.ratio is not None and outcome.ratio < 1:
             promise = self._result.guarantee
             yield (
@@ -207,14 +208,14 @@ def _received(person: Participant, bundle: Bundle, outcome: Outcome) -> Iterator
     if bundle:
         worth = "Worth to you" if person.separable else "Adds for you"
         table = Table(
-            (words.good[0].capitalize(), "How many", worth),
+            (words.good.one.capitalize(), "How many", worth),
             [(person.good(g), f"{bundle[g]:,}", number(gain)) for g, gain in gains.items()],
             (1, 2),
             ("Together", f"{sum(bundle.values()):,}", number(total)) if len(bundle) > 1 else None,
         )
         yield table if max(bundle.values()) > 1 else table.without(1)
     else:
-        yield f"You receive no {words.good[1]}."
+        yield f"You receive no {words.good.many}."
     if len(bundle) > 1 and not person.separable:
         yield "Goods can overlap in their use to you, so each line is what it adds to those above."
     if agent.max_value < math.inf:

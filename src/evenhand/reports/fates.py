@@ -13,11 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from evenhand.model.rows import Rule
-from evenhand.model.wording import number
 from evenhand.reports.moves import NOTHING
 from evenhand.reports.prose import named, sentence, some_of
 from evenhand.reports.rivals import Cost
-from evenhand.reports.rule_words import in_the_way, the_rule, titled
+from evenhand.reports.rule_words import in_the_way, obstacle
 from evenhand.reports.standing import CROWD, Standing
 from evenhand.reports.wishes import Wish, Wishes
 
@@ -40,7 +39,7 @@ class Fates:
         """What became of the good, and why the participant has none of it, or no more."""
         supply, spare = int(self._instance.copies[wish.good]), int(self._standing.spare[wish.good])
         if not supply:
-            return f"There are no {self._words.unit[1]} to give out."
+            return f"There are no {self._words.copy.many} to give out."
         if wish.held == supply:
             return f"{_portion(supply, supply)} {'is' if supply == 1 else 'are'} yours."
         if wish.good in self._instance.forbidden.get(index, ()):
@@ -49,7 +48,7 @@ class Fates:
             return "You have it."
         parts = [f"You have {wish.held:,} of the {supply:,}"] * bool(wish.held)
         if taken := supply - wish.held - spare:
-            unit = f" {self._words.unit[taken > 1]}" * (supply > 2 and not wish.held)
+            unit = f" {self._words.copy.form(taken)}" * (supply > 2 and not wish.held)
             parts.append(f"{_portion(taken, supply)}{unit} went to {self._holders(index, wish)}")
         if spare:
             parts.append(f"{_portion(spare, supply)} {'is' if spare == 1 else 'are'} left over")
@@ -104,7 +103,8 @@ class Fates:
         if crowd and self._asked[good] > given:
             first = wish.rank == 1 and self._first[good] > given
             count = int((self._first if first else self._asked)[good])
-            yield f"{words.people(count)} {'put it first' if first else 'asked for it'}."
+            asked = "put it first" if first else "asked for it"
+            yield f"{words.participant.counted(count)} {asked}."
         in_turns = result.method == "round-robin" and result.stopped == "done"
         if in_turns and self._instance.max_goods[index] == 1:
             yield "None was left at your turn, and the order of turns was drawn by lot."
@@ -130,29 +130,18 @@ class Fates:
 
     def _limit(self, rule: Rule) -> str:
         """A ceiling on the participant's own bundle that one more copy would pass."""
-        most = rule.max or 0
-        if rule.kind == "credits":
-            return f"It would take you past your limit of {number(most)} credits."
-        if rule.kind == "group":
-            return f"You already have the {number(most)} that the group {titled(rule.name)} allows."
-        of_it = " of it" * (rule.kind == "pair")
-        return f"You already have your limit of {self._words.copies(int(most))}{of_it}."
+        return sentence(obstacle(rule, "max", self._words))
 
     def _floor(self, index: int, rule: Rule, drop: int) -> str:
-        good = named(self._instance.goods[drop])
+        """The minimum that keeps the participant from giving up the good `drop`."""
         if rule.kind == "pair":
-            return f"The rules require that you get {good}."
-        return f"If you gave up {good}, {self._short(index, rule)}."
+            return sentence(self._short(index, rule))
+        return f"If you gave up {named(self._instance.goods[drop])}, {self._short(index, rule)}."
 
     def _short(self, index: int, rule: Rule) -> str:
         """The minimum that would be missed."""
-        least = number(rule.min)
-        if rule.kind == "quota":
-            name = the_rule(self._discreet(index, rule).name)
-            return f"{name}, which asks for at least {least}, would not be met"
-        what = {"group": f"from the group {titled(rule.name)}", "credits": "credits"}
-        amount = f"{least} {what.get(rule.kind, self._words.unit[rule.min != 1])}"
-        return f"you would be short of the {amount} that you must have"
+        shown = self._discreet(index, rule) if rule.kind == "quota" else rule
+        return obstacle(shown, "min", self._words)
 
     def _discreet(self, index: int, rule: Rule) -> Rule:
         """Without its name, if that names somebody else."""

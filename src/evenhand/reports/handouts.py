@@ -93,7 +93,7 @@ def load_counts(loads: Ints) -> list[tuple[int, int]]:
 def follow_ups(standing: Standing) -> Iterator[NamedTable]:
     """The missed minimums, who changed, and who got what they did not ask for, if any."""
     instance, result, words = standing.instance, standing.result, standing.words
-    person, good = (Column(noun[0], width=28) for noun in (words.person, words.good))
+    person, good = (Column(noun.one, width=28) for noun in (words.participant, words.good))
     rows: list[Sequence[Cell]]
     if result.shortfalls:
         rows = [[unmarked(missed(own, words))] for own in result.shortfalls]

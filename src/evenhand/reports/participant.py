@@ -5,17 +5,17 @@ from functools import cached_property
 from evenhand.model.instance import Instance
 from evenhand.model.sizes import NO_LIMIT
 from evenhand.model.valuations.separable import Separable
+from evenhand.model.vocabulary import Vocabulary
 from evenhand.model.wording import number
-from evenhand.reports.prose import named, named_listing, series
-from evenhand.reports.words import WORDS, Words
+from evenhand.reports.prose import named, series
+from evenhand.reports.rule_words import personal_rules
 
 SHOWN_STEPS = 4
-SHOWN_NAMES = 8
 
 
 class Participant:
-    def __init__(self, instance: Instance, index: int, words: Words = WORDS) -> None:
-        self.instance, self.index, self.words = instance, index, words
+    def __init__(self, instance: Instance, index: int, words: Vocabulary | None = None) -> None:
+        self.instance, self.index, self.words = instance, index, words or instance.vocabulary
         self.agent = instance.agent(index)
         self.separable = isinstance(self.agent.valuation, Separable)
 
@@ -51,21 +51,11 @@ class Participant:
     @cached_property
     def limits(self) -> list[str]:
         """The limits, as phrases that follow "you may hold"."""
-        limits, phrases = self.agent.limits, []
-        if limits.max_goods < NO_LIMIT:
-            phrases.append(f"at most {self.words.copies(limits.max_goods)} in all")
-        if limits.max_copies < NO_LIMIT:
-            phrases.append(f"at most {limits.max_copies:,} of any one {self.words.good[0]}")
-        if limits.max_credits < NO_LIMIT:
-            phrases.append(
-                f"at most {number(self.instance.rules.in_credits(limits.max_credits))} credits"
-            )
-        if len(limits.groups):
-            phrases.append("no more from a group than that group allows")
-        if limits.forbidden:
-            barred = {self.instance.goods[good]: 1 for good in sorted(limits.forbidden)}
-            phrases.append(f"none of these: {named_listing(barred, SHOWN_NAMES)}")
-        return phrases
+        stated = personal_rules(self.instance, self.index, self.words)
+        if len(self.agent.limits.groups):
+            stated["groups"] = "no more from a group than that group allows"
+        fields = "max_goods", "max_copies", "max_credits", "groups", "forbidden"
+        return [stated[field] for field in fields if field in stated]
 
     @property
     def within_limits(self) -> str:

@@ -14,7 +14,7 @@ def figure_headers(standing: Standing) -> Sequence[str]:
     if standing.by_shares:
         return "Worth", "Share at most", "Ratio"
     best = "Best possible" + " at most" * (not standing.knows_best)
-    return standing.words.unit[1].capitalize(), "Worth", best
+    return standing.words.copy.many.capitalize(), "Worth", best
 
 
 def figures(standing: Standing, index: int) -> Sequence[str]:

@@ -21,7 +21,6 @@ from evenhand.reports.standing import Standing
 from evenhand.reports.summary import routine_notes
 from evenhand.reports.tabular import BY_AGENT, Cell, Column, NamedTable, csv_file, workbook
 from evenhand.reports.verdict import verdict_on
-from evenhand.reports.words import WORDS, Words
 
 _HOLDINGS = (
     Column("agent", width=28),
@@ -85,8 +84,11 @@ def _summary(standing: Standing) -> Iterator[Sequence[Cell]]:
 
 def _handouts(standing: Standing) -> Iterator[NamedTable]:
     instance, words = standing.instance, standing.words
-    person, good = (Column(noun[0], width=28) for noun in (words.person, words.good))
-    details, unit = [Column(header, width=20) for header in instance.details], Column(words.unit[1])
+    person, good = (Column(noun.one, width=28) for noun in (words.participant, words.good))
+    details, unit = (
+        [Column(header, width=20) for header in instance.details],
+        Column(words.copy.many),
+    )
     several = bool(standing.count.max(initial=0) > 1)
 
     def lines() -> Iterator[Sequence[Cell]]:
@@ -99,7 +101,7 @@ def _handouts(standing: Standing) -> Iterator[NamedTable]:
     paged = bool(len(standing.good) >= PAGED_LINES * (standing.given > 0).sum())
     yield NamedTable("Lists", [good, person, *details, *[unit] * several], lines(), paged)
     if not standing.private:
-        counted = Column(words.person[1]) if standing.one_each else unit
+        counted = Column(words.participant.many) if standing.one_each else unit
         yield NamedTable("Choices", [Column("choice", width=20), counted], choice_counts(standing))
     if standing.loads.max() > 1:
         loads = zip(instance.agents, standing.loads.tolist(), strict=True)
@@ -107,11 +109,9 @@ def _handouts(standing: Standing) -> Iterator[NamedTable]:
         yield NamedTable("Loads", [person, *details, unit], rows)
 
 
-def result_xlsx(
-    instance: Instance, result: Result, words: Words = WORDS, private: bool = False
-) -> bytes:
+def result_xlsx(instance: Instance, result: Result, private: bool = False) -> bytes:
     """The sheets "By agent", "By good" and "Summary", and then those to hand out and follow up."""
-    standing = Standing(instance, result, words, private)
+    standing = Standing(instance, result, private)
     return workbook(
         [
             _holdings(result, private),

@@ -1,61 +1,95 @@
-"""Rules, missed minimums and changed bundles in words."""
+"""The rules as the reports say them: the table of `checks.rule_wording`, with marked names."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from evenhand.checks.rule_wording import (
+    WORDINGS,
+    Side,
+    counted,
+    facts_of,
+    is_goods_minimum,
+    wording_of,
+)
 from evenhand.model.arrays import Ints
 from evenhand.model.instance import Instance
+from evenhand.model.messages import fill
 from evenhand.model.result import Result
-from evenhand.model.rows import Rule
+from evenhand.model.rows import Kind, Rule
+from evenhand.model.rules import Quota
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.model.wording import number, plural
+from evenhand.model.vocabulary import Noun, Vocabulary
+from evenhand.model.wording import exact, plural
 from evenhand.reports.prose import named, named_listing, some_of
-from evenhand.reports.words import Noun, Words
 
 SHOWN_RULES = 12
+SHOWN_NAMES = 8
+_CREDIT = Noun("credit", "credits")
+_KIND_OF_FIELD: dict[str, Kind] = {
+    "min_goods": "goods",
+    "min_credits": "credits",
+    "required": "pair",
+    "group": "group",
+    "quota": "quota",
+}
+"""The inverse of what `model.result.shortfall` does."""
 
 
-def titled(name: str | None) -> str:
-    return f'"{named(name or "")}"'
+def _titled(name: str) -> str:
+    return f'"{named(name)}"'
 
 
-def the_rule(name: str | None) -> str:
-    return "one of the organiser's rules" if name is None else f"the rule {titled(name)}"
+def rule_title(rule: Rule) -> str:
+    """What a group or a quota is called. A quota whose name was taken out stays unnamed."""
+    if rule.name is None:
+        return "one of the organiser's rules"
+    if rule.kind == "quota" and is_goods_minimum(rule.name):
+        return f"the {rule.name}"
+    return f"the {'group' if rule.kind == 'group' else 'rule'} {_titled(rule.name)}"
 
 
-def missed(shortfall: Mapping[str, Any], words: Words) -> str:
+def _facts(rule: Rule, side: Side, total: float = 0) -> dict[str, Any]:
+    return facts_of(rule, side, total, named) | {"name": rule_title(rule)}
+
+
+def obstacle(rule: Rule, side: Side, words: Vocabulary) -> str:
+    """Why a rule keeps a participant from a change, as a clause addressed to them."""
+    return fill(wording_of(rule, side).obstacle, words, **_facts(rule, side))
+
+
+def missed(shortfall: Mapping[str, Any], words: Vocabulary) -> str:
     """One of `Result.shortfalls`: 'Choir has 4 and needs 6 (the rule "size")'."""
-    kind, least, has = shortfall["rule"], number(shortfall["min"]), number(shortfall["has"])
-    who, good = named(shortfall.get("agent", "")), named(shortfall.get("good", ""))
-    name = titled(shortfall.get("name"))
-    if kind == "quota" and "good" in shortfall:
-        return f"{good} has {has} and needs {least} (the rule {name})"
-    if kind == "quota":
-        return f"the rule {name} has {has} and needs {least}"
-    if kind == "required":
-        if shortfall["min"] == 1:
-            return f"{who} does not get {good} as promised"
-        return f"{who} has {has} of {good} and was promised {least}"
-    if kind == "group":
-        return f"{who} has {has} from the group {name} and needs {least}"
-    if kind == "min_credits":
-        return f"{who} has {has} of the {least} credits needed"
-    return f"{who} has {words.copies(shortfall['has'])} and needs {least}"
+    agent, good, name = map(shortfall.get, ("agent", "good", "name"))
+    kind = _KIND_OF_FIELD[shortfall["rule"]]
+    rule = Rule(0, kind, agent, good, name, shortfall["min"], None, False)
+    facts = _facts(rule, "min", shortfall["has"])
+    facts["what"] = facts["what"] or facts["name"]
+    text = fill(wording_of(rule, "min").missed, words, **facts)
+    return text + _source(rule) if kind == "quota" and good else text
+
+
+def _source(rule: Rule) -> str:
+    """Names the quota behind a good's minimum, unless its name would only repeat the number."""
+    return "" if is_goods_minimum(rule.name or "") else f" ({rule_title(rule)})"
 
 
 def in_the_way(rule: Rule, total: float, shut: bool) -> str:
     """Why a quota whose total is `total` takes no further copy. If `shut`, nobody has its good."""
-    name = the_rule(rule.name)
+    name = rule_title(rule)
     where = f" for {named(rule.good)}" if rule.good else ""
     if rule.max is not None and total >= rule.max:
         if not rule.max:
             return f"{name} allows none{where}"
-        return f"{name} allows {number(rule.max)}{where}, and that is reached"
+        return f"{name} allows {exact(rule.max)}{where}, and that is reached"
     if rule.good and shut:
-        return f"{named(rule.good)} needs {number(rule.min)} or none ({name})"
-    return f"{name} needs {number(rule.min)} or none{where}"
+        return f"{named(rule.good)} needs {minimum_or_none(rule)}"
+    return f"{name} needs {exact(rule.min)} or none{where}"
+
+
+def minimum_or_none(rule: Rule) -> str:
+    return f"{exact(rule.min)} or none{_source(rule)}"
 
 
 def changes(result: Result, most: int | None = None) -> Iterator[tuple[str, str, str]]:
@@ -64,64 +98,105 @@ def changes(result: Result, most: int | None = None) -> Iterator[tuple[str, str,
         yield named(name), named_listing(had, most), named_listing(result.agents[name].bundle, most)
 
 
-def _span(least: float, most: float | None) -> str:
-    if most is None:
-        return f"at least {number(least)}"
-    if least == most:
-        return f"exactly {number(most)}" if most else "none"
-    return f"from {number(least)} to {number(most)}" if least else f"at most {number(most)}"
-
-
-def _own_bounds(lower: Ints, upper: Ints, parts: int, what: Noun, words: Words) -> Iterator[str]:
-    if not lower.any() and upper.min() >= NO_LIMIT:
-        return
-    if np.ptp(lower) or np.ptp(upper):
-        yield f"Each {words.person[0]} has their own limits on {what[1]}."
+def span(least: float, most: float, or_none: bool = False) -> str:
+    """Two bounds as "at least 2", "exactly 2" or "from 2 to 3". `most` may be `NO_LIMIT`."""
+    if most >= NO_LIMIT:
+        text = f"at least {exact(least)}"
+    elif least == most:
+        text = f"exactly {exact(most)}" if most else "none"
     else:
-        least, most = lower[0] / parts, None if upper[0] >= NO_LIMIT else upper[0] / parts
-        yield f"Each {words.person[0]} gets {_span(least, most)} {what[int((most or least) != 1)]}."
+        text = f"from {exact(least)} to {exact(most)}" if least else f"at most {exact(most)}"
+    return f"{text} or none" if or_none else text
 
 
-def stated_rules(instance: Instance, words: Words, most: int | None = SHOWN_RULES) -> list[str]:
+def personal_rules(instance: Instance, index: int, words: Vocabulary) -> dict[str, str]:
+    """One participant's limits and required, forbidden and avoided goods, by their JSON field."""
+    rules, phrases = instance.rules, {}
+    bounds: dict[tuple[str, Side], int] = {
+        ("goods", "min"): rules.min_goods[index],
+        ("goods", "max"): instance.max_goods[index],
+        ("pair", "max"): instance.max_copies[index],
+        ("credits", "min"): rules.min_credits[index],
+        ("credits", "max"): rules.max_credits[index],
+    }
+    for (kind, side), bound in bounds.items():
+        if bound != (0 if side == "min" else NO_LIMIT):
+            wording = WORDINGS[kind, side]
+            limit = rules.in_credits(bound) if kind == "credits" else bound
+            amount = counted(limit, wording.unit)
+            phrases[wording.field] = fill(
+                wording.personal, words, limit=exact(limit), amount=amount
+            )
+    for field, template, goods in (
+        ("required", WORDINGS["required once", "min"].personal, rules.required.get(index)),
+        ("forbidden", WORDINGS["forbidden", "max"].personal, instance.forbidden.get(index)),
+        ("avoid", "only if need be: {what}", rules.avoid.get(index)),
+    ):
+        if goods:
+            listed = named_listing({instance.goods[good]: 1 for good in sorted(goods)}, SHOWN_NAMES)
+            phrases[field] = fill(template, words, what=listed)
+    return phrases
+
+
+def stated_rules(
+    instance: Instance, words: Vocabulary, most: int | None = SHOWN_RULES
+) -> list[str]:
     """The limits and rules that the allocation was made under; of groups and quotas, `most`."""
-    rules, none = instance.rules, np.zeros(len(instance.agents), np.int64)
-    one, many = (f"{unit} of any one {words.good[0]}" for unit in words.unit)
-    lines = list(_own_bounds(rules.min_goods, instance.max_goods, 1, words.unit, words))
+    rules = instance.rules
+    lines = list(_bounds(rules.min_goods, instance.max_goods, words.item, words))
     if (instance.max_copies < np.minimum(instance.max_goods, instance.copies.max())).any():
-        lines += _own_bounds(none, instance.max_copies, 1, (one, many), words)
-    credits = "credit", "credits"
-    lines += _own_bounds(rules.min_credits, rules.max_credits, rules.parts, credits, words)
+        of_one = f"of any one {words.good.one}"
+        noun = Noun(f"{words.copy.one} {of_one}", f"{words.copy.many} {of_one}")
+        lines += _bounds(np.zeros_like(instance.max_copies), instance.max_copies, noun, words)
+    lines += _bounds(rules.min_credits, rules.max_credits, _CREDIT, words, rules.parts)
     listings = {
         "required": rules.required,
         "forbidden": instance.forbidden,
         "to be avoided": rules.avoid,
     }
-    for what, own in listings.items():
-        if pairs := sum(map(len, own.values())):
+    for what, listing in listings.items():
+        if pairs := sum(map(len, listing.values())):
             lines.append(f"{plural(pairs, 'pairing is', 'pairings are')} {what}.")
-
-    def goods(own: frozenset[int]) -> str:
-        return some_of([instance.goods[good] for good in sorted(own)])
-
-    groups = instance.all_groups
-    for group in groups[:most]:
-        span = _span(group.min, None if group.max >= NO_LIMIT else group.max)
-        lines.append(f"{titled(group.name)}: everyone gets {span} from {goods(group.goods)}.")
-    for quota in rules.quotas[:most]:
-        span = _span(quota.min, None if quota.max >= NO_LIMIT else quota.max)
-        if quota.goods is None:
-            where = f"each {words.good[0]}" if quota.each else f"all {words.good[1]} together"
-        elif len(quota.goods) == 1:
-            where = goods(quota.goods)
-        else:
-            where = (
-                f"each of {goods(quota.goods)}" if quota.each else f"{goods(quota.goods)} together"
-            )
-        who = [instance.agents[agent] for agent in sorted(quota.agents or ())]
-        among = f", counting only {some_of(who)}" if who else ""
-        lines.append(
-            f"{titled(quota.name)}: {span}{' or none' * quota.or_none} for {where}{among}."
-        )
-    if rest := len(groups) + len(rules.quotas) - len(groups[:most]) - len(rules.quotas[:most]):
+    groups, quotas = instance.all_groups[:most], rules.quotas[:most]
+    for group in groups:
+        bounds, goods = span(group.min, group.max), _goods(instance, group.goods)
+        lines.append(f"{_titled(group.name)}: everyone gets {bounds} from {goods}.")
+    lines += (_quota(instance, quota, words) for quota in quotas)
+    if rest := len(instance.all_groups) + len(rules.quotas) - len(groups) - len(quotas):
         lines.append(f"And {rest:,} more.")
     return lines
+
+
+def _bounds(
+    lower: Ints, upper: Ints, what: Noun, words: Vocabulary, parts: int = 1
+) -> Iterator[str]:
+    """A sentence on the participants' bounds, if there are any. `parts` of a bound make one."""
+    if not lower.any() and upper.min() >= NO_LIMIT:
+        return
+    if np.ptp(lower) or np.ptp(upper):
+        yield f"Each {words.participant.one} has their own limits on {what.many}."
+        return
+    least, most = lower[0] / parts, upper[0] / parts if upper[0] < NO_LIMIT else NO_LIMIT
+    noun = what.form(most if 0 < most < NO_LIMIT else least)
+    yield f"Each {words.participant.one} gets {span(least, most)} {noun}."
+
+
+def _goods(instance: Instance, goods: frozenset[int]) -> str:
+    return some_of([instance.goods[good] for good in sorted(goods)])
+
+
+def _quota(instance: Instance, quota: Quota, words: Vocabulary) -> str:
+    if quota.goods is None:
+        where = f"each {words.good.one}" if quota.each else f"all {words.good.many} together"
+    elif len(quota.goods) == 1:
+        where = _goods(instance, quota.goods)
+    elif quota.each:
+        where = f"each of {_goods(instance, quota.goods)}"
+    else:
+        where = f"{_goods(instance, quota.goods)} together"
+    if quota.agents:
+        where += f", counting only {some_of([instance.agents[i] for i in sorted(quota.agents)])}"
+    bounds = span(quota.min, quota.max, quota.or_none)
+    if is_goods_minimum(quota.name):
+        return f"To be filled: {bounds} for {where}."
+    return f"{_titled(quota.name)}: {bounds} for {where}."

@@ -20,10 +20,11 @@ from evenhand.model.arrays import (
     totals,
 )
 from evenhand.model.instance import Instance
+from evenhand.model.messages import fill
 from evenhand.model.result import Result
 from evenhand.model.runs import Runs, pair_keys
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.reports.words import ITEM, PLACE, WORDS, Words
+from evenhand.model.vocabulary import COPY, ITEM, PLACE, Vocabulary
 
 CLOSE = 1e-9
 """Values that differ by less than this part are the same but for rounding."""
@@ -77,10 +78,8 @@ class Standing:
     What is written from a `private` one is for all participants to see together.
     """
 
-    def __init__(
-        self, instance: Instance, result: Result, words: Words = WORDS, private: bool = False
-    ) -> None:
-        self.instance, self.result, self._words, self.private = instance, result, words, private
+    def __init__(self, instance: Instance, result: Result, private: bool = False) -> None:
+        self.instance, self.result, self.private = instance, result, private
         self.size = len(instance.agents)
         in_order = tuple(result.agents) == instance.agents  # Spares a million look-ups.
         outcomes = (
@@ -178,10 +177,18 @@ class Standing:
         return bool(self.shares.all()) and not self.one_each and not self.is_work
 
     @cached_property
-    def words(self) -> Words:
-        words = self._words
+    def words(self) -> Vocabulary:
+        """The job's words. Without a job, copies are places where people are placed, or items."""
+        words = self.instance.vocabulary
+        if words.copy != COPY:
+            return words
         places = self.one_each or (self.is_work and self.instance.max_copies.max() <= 1)
-        return words if words.copy else replace(words, copy=PLACE if places else ITEM)
+        noun = PLACE if places else ITEM
+        return replace(words, copy=noun, item=noun)
+
+    def say(self, template: str, /, **facts: Any) -> str:
+        """A template of `model.messages` in the `words`."""
+        return fill(template, self.words, **facts)
 
     @cached_property
     def ratios(self) -> Floats:

@@ -29,7 +29,7 @@ def remarks(standing: Standing, brief: bool = False) -> Iterator[str]:
         f"Fair share means the {SHARE_NAMES[result.share]}",
     )
     if zeros:
-        who = "everyone" if zeros == standing.size else standing.words.people(zeros)
+        who = "everyone" if zeros == standing.size else standing.words.participant.counted(zeros)
         why = ": what they asked for would be too little to go round if everyone wanted it"
         yield (
             f"{share}. It is 0 for {who}, and so says nothing about how well they did"

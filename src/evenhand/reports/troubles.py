@@ -7,11 +7,11 @@ import numpy as np
 
 from evenhand.model.arrays import Flags
 from evenhand.model.wording import plural
-from evenhand.reports.finding import Finding
+from evenhand.reports.finding import Finding, pointer
 from evenhand.reports.leftovers import Leftovers
 from evenhand.reports.moves import Mover
 from evenhand.reports.prose import clauses, named, sentence, some_of
-from evenhand.reports.rule_words import in_the_way, missed, the_rule
+from evenhand.reports.rule_words import in_the_way, minimum_or_none, missed
 from evenhand.reports.standing import Standing
 
 SHOWN = 3
@@ -47,9 +47,9 @@ class Troubles:
         needed, supply = int(self._instance.rules.min_goods.sum()), int(self._instance.copies.sum())
         cause = sentence(cases)
         if needed > supply:
-            need = f"The {words.person[1]} need {words.copies(needed)}"
+            need = f"The {words.participant.many} need {words.copy.counted(needed)}"
             cause = f"{need}, and the supply is {supply:,}. {cause}"
-        remedy = f"Ask which rules clash, and for the least change{words.how('best_effort')}."
+        remedy = f"Ask which rules clash, and for the least change{pointer(words, 'best_effort')}."
         fact = f"The rules are not met: {count} missed."
         return Finding("rules", "bad", fact, cause, remedy, "best_effort", {"best_effort": False})
 
@@ -57,7 +57,7 @@ class Troubles:
         standing, words, cells = self._standing, self._words, self._instance.runs.cells
         without = standing.values == 0
         count, asks = int(without.sum()), np.diff(cells.offsets) > 0
-        who = f"{count:,} of {words.people(standing.size)}"
+        who = f"{count:,} of {words.participant.counted(standing.size)}"
         what = "nothing that they asked for" if standing.loads[without].any() else "nothing"
         fact = f"{who} {'gets' if count == 1 else 'get'} {what}"
         names = f"That is {some_of(self._instance.agents, np.flatnonzero(without))}."
@@ -83,10 +83,10 @@ class Troubles:
             return self._unfinished(replace(found, cause=cause))
         served, supply = int((standing.values > 0).sum()), int(self._instance.copies.sum())
         wanted = np.bincount(cells.good[waiting[cells.agent]], minlength=len(standing.spare)) > 0
-        remedy = f"Add {words.unit[1]}{words.how('supply')}"
+        remedy = f"Add {words.copy.many}{pointer(words, 'supply')}"
         found = replace(found, control="supply")
         if served == supply:
-            there = f"there {'is' if supply == 1 else 'are'} only {words.copies(supply)}"
+            there = f"there {'is' if supply == 1 else 'are'} only {words.copy.counted(supply)}"
             return replace(found, fact=f"{found.fact[:-1]}, because {there}.", remedy=f"{remedy}.")
         if standing.spare[wanted].any():
             cause = "What they asked for is taken, or a rule keeps it from them."
@@ -95,33 +95,37 @@ class Troubles:
             which = "" if standing.private else f": {self._goods(wanted)}"
             cause = f"All that they asked for is taken{which}."
         if standing.spare.any() and not standing.loads[waiting].all():
-            remedy += f", or give everyone something, chosen or not{words.how('min_goods')}"
+            remedy += f", or give everyone something, chosen or not{pointer(words, 'min_goods')}"
         elif standing.loads.max() > 1:
-            remedy += f", or limit what one {words.person[0]} may get{words.how('max_goods')}"
+            remedy += (
+                f", or limit what one {words.participant.one} may get{pointer(words, 'max_goods')}"
+            )
         found = replace(found, cause=cause, remedy=f"{remedy}.")
         welfare = None if self._result.shortfalls else self._result.welfare
         if not welfare or welfare.get("served_bound") is None:
             return found
         if (more := welfare["served_bound"] - served) <= 0:
-            return replace(found, cause=f"{cause} No allocation serves more {words.person[1]}.")
+            return replace(
+                found, cause=f"{cause} No allocation serves more {words.participant.many}."
+            )
         cause += f" Another allocation might serve up to {more:,} more."
         other = self._unfinished(replace(found, cause=cause))
         return other if other.control else replace(found, cause=cause)
 
     def _unfinished(self, found: Finding) -> Finding:
         """Adds why better use was not made of the goods, as far as the result tells."""
-        result, how = self._result, self._words.how
+        result, words = self._result, self._words
         fix: dict[str, object] | None = None
         if result.stopped != "done":
             cause, control = "The work was stopped early.", "time_limit"
-            remedy = f"Allow more time{how(control)}."
+            remedy = f"Allow more time{pointer(words, control)}."
         elif result.changed is not None:
             cause, control, fix = "Keeping earlier bundles came first.", "keep", {"keep": None}
-            remedy = f"Divide afresh, if more may change{how(control)}."
+            remedy = f"Divide afresh, if more may change{pointer(words, control)}."
         elif result.method in ("half-mms", "third-aps", "round-robin"):
             aim = "takes turns" if result.method == "round-robin" else "stops at its guarantee"
             cause, control, fix = f"The method {result.method} {aim}.", "method", {"method": "auto"}
-            remedy = f"Use the default method{how(control)}."
+            remedy = f"Use the default method{pointer(words, control)}."
         else:
             return replace(found, remedy="Divide again.", control=None)
         cause = f"{found.cause} {cause}".strip()
@@ -134,18 +138,18 @@ class Troubles:
         pairs = zip(standing.agent[at], standing.good[at], strict=True)
         cases = (f"{named(instance.agents[i])} gets {named(instance.goods[j])}" for i, j in pairs)
         gets = "gets" if people == 1 else "get"
-        fact = f"{words.people(people)} {gets} something that they asked to avoid."
+        fact = f"{words.participant.counted(people)} {gets} something that they asked to avoid."
         remedy = "To rule that out, forbid it or lower the minimums."
         cause = "" if standing.private else sentence(clauses(cases, len(at), SHOWN))
         return Finding("avoided", "warn", fact, cause, remedy)
 
     def _spare(self, marked: Flags) -> str:
         count = int(self._standing.spare[marked].sum())
-        return f"{self._words.copies(count)} {'is' if count == 1 else 'are'} left over"
+        return f"{self._words.copy.counted(count)} {'is' if count == 1 else 'are'} left over"
 
     def _wasted(self) -> Finding:
         free, words = self._left.free, self._words
-        fact = f"{self._spare(free)} in {words.good[1]} that somebody wants and could have."
+        fact = f"{self._spare(free)} in {words.good.many} that somebody wants and could have."
         cause = f"Nobody would lose if more were given of {self._goods(free)}."
         return self._unfinished(Finding("wasted", "bad", fact, cause))
 
@@ -159,14 +163,14 @@ class Troubles:
         count = int(left.ruled.sum())
         if shut and all(r.or_none and r.max != 0 and not left.quotas[r.key] for r in rules):
             if len({(rule.name, rule.min) for rule in rules}) == 1 and rules[0].good and count > 1:
-                needs = f"each need {rules[0].min:,} or none ({the_rule(rules[0].name)})"
+                needs = f"each need {minimum_or_none(rules[0])}"
                 cause = f"{self._goods(left.ruled)} {needs}."
             closed = "stays closed" if count == 1 else "stay closed"
-            fact = f"{words.goods(count)} that somebody would rather have {closed}."
-            remedy = f"To open one, lower its minimum{words.how('minimum')}."
+            fact = f"{words.good.counted(count)} that somebody would rather have {closed}."
+            remedy = f"To open one, lower its minimum{pointer(words, 'minimum')}."
             return Finding("closed", "warn", fact, cause, remedy, "minimum")
-        fact = f"A rule holds back {words.goods(count)} that somebody would rather have."
-        remedy = f"To give out more of {self._goods(left.ruled)}, relax it{words.how('quota')}."
+        fact = f"A rule holds back {words.good.counted(count)} that somebody would rather have."
+        remedy = f"To give out more of {self._goods(left.ruled)}, relax it."
         return Finding("held back", "warn", fact, cause, remedy, "quota")
 
     def minor(self) -> Iterator[Finding]:
@@ -187,12 +191,12 @@ class Troubles:
         elif (left.wanted & rest).any():
             cause = "Whoever would gain by one has reached a limit of their own."
             capped = (standing.loads >= self._instance.max_goods).any()
-            remedy = f"To give out more, raise it{words.how('max_goods') * bool(capped)}."
+            where = pointer(words, "max_goods") if capped else ""
+            remedy = f"To give out more, raise it{where}."
             yield replace(found, cause=cause, remedy=remedy, control="max_goods")
         else:
-            remedy = (
-                f"They can be handed out all the same, within the limits{words.how('give_all')}."
-            )
+            where = pointer(words, "give_all")
+            remedy = f"They can be handed out all the same, within the limits{where}."
             cause = "One more would add nothing for anyone who may have it."
             yield replace(
                 found, cause=cause, remedy=remedy, control="give_all", fix={"give_all": True}

@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evenhand.model.instance import Instance
+from evenhand.model.messages import fill
 from evenhand.model.result import Result
-from evenhand.model.wording import ordinal, percent, plural
-from evenhand.reports.finding import Finding
+from evenhand.model.vocabulary import ITEM, PLACE
+from evenhand.model.wording import ordinal, percent
+from evenhand.reports.finding import Finding, pointer
 from evenhand.reports.prose import clauses, sentence, unmarked
 from evenhand.reports.rule_words import changes
 from evenhand.reports.standing import CLOSE, CROWD, Standing
 from evenhand.reports.summary import stop_notice
 from evenhand.reports.troubles import SHOWN, Troubles
-from evenhand.reports.words import ITEM, PLACE, WORDS, Words
 
 COUNTED_CHOICES = 5
 """Later ones are counted together."""
@@ -37,10 +38,8 @@ class Verdict:
         return "\n".join(self.lines())
 
 
-def verdict(
-    instance: Instance, result: Result, words: Words = WORDS, private: bool = False
-) -> Verdict:
-    return verdict_on(Standing(instance, result, words, private))
+def verdict(instance: Instance, result: Result, private: bool = False) -> Verdict:
+    return verdict_on(Standing(instance, result, private))
 
 
 def verdict_on(standing: Standing) -> Verdict:
@@ -52,7 +51,7 @@ def verdict_on(standing: Standing) -> Verdict:
     findings += _changed(standing)
     findings += troubles.minor()
     if notice := stop_notice(result):
-        remedy = f"Allow more time{standing.words.how('time_limit')}."
+        remedy = f"Allow more time{pointer(standing.words, 'time_limit')}."
         findings.append(Finding("stopped", "warn", notice, "", remedy, "time_limit"))
     if standing.instance.binding_rule or result.changed is not None:
         first = "The rules" + " and the earlier allocation" * (result.changed is not None)
@@ -83,7 +82,7 @@ def _achieved(standing: Standing, sound: bool) -> Iterator[Finding]:
     elif 0 < worst < 1:
         short = int((standing.ratios < 1).sum())
         facts.append(
-            f"A full fair share is not proven for {standing.words.people(short)}: "
+            f"A full fair share is not proven for {standing.words.participant.counted(short)}: "
             f"the lowest gets at least {percent(worst)} of theirs."
         )
     if standing.is_work and not standing.result.shortfalls:
@@ -95,18 +94,22 @@ def _achieved(standing: Standing, sound: bool) -> Iterator[Finding]:
 def _covered(standing: Standing) -> list[str]:
     words, given = standing.words, standing.given[standing.instance.copies > 0]
     fewest, most = int(given.min()), int(given.max())
-    every = f"All {words.goods(len(given))} have" if len(given) > 1 else f"The {words.good[0]} has"
-    if fewest == most and words.unit not in (ITEM, PLACE):
-        covered = f"{every} {words.copies(most)}{' each' * (len(given) > 1)}."
+    every = (
+        f"All {words.good.counted(len(given))} have"
+        if len(given) > 1
+        else f"The {words.good.one} has"
+    )
+    if fewest == most and words.copy not in (ITEM, PLACE):
+        covered = f"{every} {words.copy.counted(most)}{' each' * (len(given) > 1)}."
     elif fewest == most and standing.count.max() == 1:
-        covered = f"{every} {words.people(most)}{' each' * (len(given) > 1)}."
+        covered = f"{every} {words.participant.counted(most)}{' each' * (len(given) > 1)}."
     elif standing.spare.any():
-        covered = f"Every {words.good[0]} has at least its minimum."
+        covered = f"Every {words.good.one} has at least its minimum."
     else:
-        covered = f"All {words.copies(int(given.sum()))} are taken."
+        covered = f"All {words.copy.counted(int(given.sum()))} are taken."
     low, high = int(standing.loads.min()), int(standing.loads.max())
     span = {0: f"{high:,}", 1: f"{low:,} or {high:,}"}.get(high - low, f"from {low:,} to {high:,}")
-    return [covered, f"Each {words.person[0]} has {span}."]
+    return [covered, f"Each {words.participant.one} has {span}."]
 
 
 def _by_choice(standing: Standing) -> str:
@@ -116,7 +119,7 @@ def _by_choice(standing: Standing) -> str:
     tally = np.bincount(ranks, minlength=2).tolist()
     who = f"All {count:,}" if everyone else f"The other {count:,}"
     if count == 1:
-        who = f"The {'only' if everyone else 'other'} {words.person[0]}"
+        who = f"The {'only' if everyone else 'other'} {words.participant.one}"
     if not standing.one_each:
         most = int((standing.content & served).sum())
         if most == count:
@@ -152,7 +155,7 @@ def _room_to_improve(standing: Standing) -> str:
     if not efficiency or result.shortfalls or welfare["served"] != welfare.get("served_bound"):
         return ""
     everyone = bool(standing.values.all())
-    given = "" if everyone else f"With these {standing.words.unit[1]} and limits, "
+    given = "" if everyone else f"With these {standing.words.copy.many} and limits, "
     if efficiency < 1 - CLOSE:
         gap = math.ceil((1 / efficiency - 1) * 1000) / 10
         return sentence(f"{given}no allocation is more than {gap:,g}% better in overall welfare")
@@ -169,7 +172,7 @@ def _room_to_improve(standing: Standing) -> str:
 def _unasked(standing: Standing) -> Iterator[Finding]:
     marked = standing.unasked & ~standing.avoided & (standing.values > 0)[standing.agent]
     if count := int(standing.count[marked].sum()):
-        given = standing.words.copies(int(standing.count.sum()))
+        given = standing.words.copy.counted(int(standing.count.sum()))
         went = f"{count:,} of the {given} given out went to somebody who did not ask for"
         yield Finding("unasked", "warn", f"{went} {'it' if count == 1 else 'them'}.")
 
@@ -181,7 +184,6 @@ def _changed(standing: Standing) -> Iterator[Finding]:
         yield Finding("changed", "good", "Everyone in the earlier allocation keeps what they had.")
         return
     cases = (f"{name} from {had} to {has}" for name, had, has in changes(standing.result, SHOWN))
-    person = standing.words.person
-    who = plural(len(changed), f"{person[0]} changes", f"{person[1]} change")
-    fact = f"{who} from the earlier allocation."
+    template = "{count:participants} {count:changes|change} from the earlier allocation."
+    fact = fill(template, standing.words, count=len(changed))
     yield Finding("changed", "plain", fact, sentence(clauses(cases, len(changed), SHOWN)))

@@ -58,14 +58,16 @@ class Cautions:
         if self.fields.get("fill") == "all":
             return
         if places >= max(needed, people):
-            if is_open and instance.copies.max(initial=0) == 1 and self.voice.words.copy:
+            if is_open and instance.copies.max(initial=0) == 1 and not words.is_general:
                 yield self._caution(say("So far each {good} has just one {copy}.") + how)
             return
-        there = f"There {'is' if places == 1 else 'are'} only {words.copies(places)}"
+        there = f"There {'is' if places == 1 else 'are'} only {words.copy.counted(places)}"
         if needed > places:
-            text = f"{there}, and {words.people(people)} need {needed:,}."
+            text = f"{there}, and {words.participant.counted(people)} need {needed:,}."
         else:
-            text = f"{there} for {words.people(people)}, so at least {people - places:,} "
+            text = (
+                f"{there} for {words.participant.counted(people)}, so at least {people - places:,} "
+            )
             text += f"{'gets' if people - places == 1 else 'get'} nothing."
         fixes = [self._more_places(max(needed, people))] if is_asked and instance.goods else []
         yield self._caution(text + how, *fixes, blocks=needed > places)
@@ -74,14 +76,14 @@ class Cautions:
         instance, words = self.instance, self.voice.words
         if not self.states_copies:
             each = math.ceil(needed / len(instance.goods))
-            label = f"Give each {words.good[0]} {words.copies(each)}"
+            label = f"Give each {words.good.one} {words.copy.counted(each)}"
             return {"label": label, "options": {"copies": str(each)}}
         copies = instance.copies
         running = np.flatnonzero(copies) if copies.any() else np.arange(len(copies))
         more = math.ceil((needed - copies.sum()) / len(running))
-        which = "open " * (len(running) < len(copies)) + words.good[0]
+        which = "open " * (len(running) < len(copies)) + words.good.one
         changes = [(instance.goods[j], "copies", int(copies[j] + more)) for j in running]
-        return {"label": f"Add {words.copies(more)} to each {which}", "goods": changes}
+        return {"label": f"Add {words.copy.counted(more)} to each {which}", "goods": changes}
 
     def _clash(self) -> list[Message]:
         try:
@@ -131,7 +133,10 @@ class Cautions:
         if self.seen.layout == "slots" and self.instance.max_goods.max() == 1 < count:
             text = "There are choices for several time slots, but each {participant} gets only one."
             each = dict.fromkeys(_BOUNDS[:2], str(count))
-            fix = {"label": f"Give everyone {self.voice.words.goods(count)}", "options": each}
+            fix = {
+                "label": f"Give everyone {self.voice.words.good.counted(count)}",
+                "options": each,
+            }
             yield self._caution(self.voice.preset.say(text), fix)
 
     def _unlimited(self) -> Iterator[Message]:

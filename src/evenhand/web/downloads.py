@@ -3,7 +3,7 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
 
@@ -17,8 +17,6 @@ from evenhand.reports.html.lists import lists_body
 from evenhand.reports.html.pages import all_pages, participant_body
 from evenhand.reports.result_tables import result_csv, result_xlsx
 from evenhand.reports.standing import Standing
-from evenhand.reports.words import Words
-from evenhand.web.messages import Voice
 from evenhand.web.presets import Preset
 
 _WITHOUT_VALUES = ("lists.html", "report.html")
@@ -37,9 +35,8 @@ class Division:
     order: Sequence[str]
 
     @property
-    def about(self) -> tuple[Instance, Result, Words]:
-        """For a report that is read away from the page, and so names none of its controls."""
-        return self.instance, self.result, replace(Voice(self.preset).words, controls={})
+    def about(self) -> tuple[Instance, Result]:
+        return self.instance, self.result
 
     def downloads(self) -> list[str]:
         if self.is_private:
@@ -50,8 +47,8 @@ class Division:
         return lists_body(*self.about, self.preset.lists_by, self.order)
 
     def own_page(self, index: int) -> str:
-        instance, result, words = self.about
-        return participant_body(instance, result, instance.agents[index], words)
+        instance, result = self.about
+        return participant_body(instance, result, instance.agents[index])
 
 
 def _zipped(entries: Iterable[tuple[str, bytes]]) -> bytes:

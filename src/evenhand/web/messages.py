@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from evenhand.model.errors import Problem, printable
+from evenhand.model.vocabulary import Noun, Vocabulary
 from evenhand.readers.advice import flag
-from evenhand.reports.words import Words
 from evenhand.web.controls import CONTROLS, ROLES, controls_of
 from evenhand.web.presets import PRESETS, Preset
 
@@ -41,15 +41,12 @@ class Voice:
         return f"“{self.controls[name].label}”"
 
     @property
-    def words(self) -> Words:
+    def words(self) -> Vocabulary:
         """For the reports."""
-        same = "max_goods", "min_goods", "best_effort", "time_limit", "method", "keep", "give_all"
-        remedies = {name: f"see {self.label(name)}" for name in same}
-        remedies |= dict.fromkeys(("supply", "minimum"), f"see {self.label('goods')}")
-        remedies["round_robin"] = f"see {self.label('method')}"
-        preset = self.preset
-        copy = None if preset is PRESETS["general"] else preset.copy[1:]
-        return Words(preset.participant[1:], preset.good[1:], copy, remedies)
+        nouns = self.preset.participant, self.preset.good, self.preset.copy
+        person, good, copy = (Noun(one, many, article) for article, one, many in nouns)
+        item = good if self.preset.one_of_each else copy
+        return Vocabulary(person, good, copy, item, points_to_options=False)
 
     def spoken(self, text: str) -> str:
         end, verb = -2, ""

@@ -76,7 +76,8 @@ def _spoken(instance: Instance, submission: Submission) -> Instance:
     def said(notes: tuple[str, ...]) -> tuple[str, ...]:
         return () if submission.is_private else tuple(map(submission.voice.spoken, notes))
 
-    return replace(instance, notes=said(instance.notes), warnings=said(instance.warnings))
+    notes, warnings = said(instance.notes), said(instance.warnings)
+    return replace(instance, notes=notes, warnings=warnings, vocabulary=submission.voice.words)
 
 
 def shown_reading(submission: Submission) -> dict[str, Any]:
@@ -197,8 +198,8 @@ class _Reading:
         words = voice.words
         shown: dict[str, Any] = {
             "participants": instance.agents,
-            "counted": f"{words.people(len(instance.agents))} and "
-            f"{words.goods(len(instance.goods))}.",
+            "counted": f"{words.participant.counted(len(instance.agents))} and "
+            f"{words.good.counted(len(instance.goods))}.",
             "goods": table.shown(seen, instance, submission.is_private) | {"stated": cells},
         }
         warnings: list[Message] = []

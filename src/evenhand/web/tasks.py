@@ -72,7 +72,7 @@ def divide(submission: Submission, clock: Clock) -> Answer:
         instance, result, voice.preset, files, command, submission.is_private, run.order
     )
     shown: dict[str, Any] = {
-        "html": report_body(instance, result, voice.words, private=submission.is_private),
+        "html": report_body(instance, result, private=submission.is_private),
         "downloads": division.downloads(),
         "command": command,
         "stopped": result.stopped,
@@ -82,7 +82,7 @@ def divide(submission: Submission, clock: Clock) -> Answer:
         shown["bundles"] = to_json({"format": RESULT_FORMAT, "agents": bundles})
         shown["remedies"] = [*_newcomers(instance, result, dividing.get("keep"))] + [
             {"message": printable(unmarked(f"{finding.fact} {finding.remedy}")), "fixes": [fix]}
-            for finding in verdict(instance, result, voice.words).findings
+            for finding in verdict(instance, result).findings
             if finding.fix and (fix := voice.fix(finding.fix, submission.fields))
         ]
     return Answer(shown, division)
@@ -93,7 +93,7 @@ def check(submission: Submission, clock: Clock) -> Answer:
         raise InputError("There is no result to check. Choose its JSON file.")
     instance, data = loaded(submission)[1], read_json(submission.files["result"])
     clock.progress("Checking the proofs")
-    checked = verify_within(Clock(), instance, data, submission.voice.words)
+    checked = verify_within(Clock(), instance, data)
     return Answer({"verdict": printable(" ".join([checked.opening, *checked.verdict]))})
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from evenhand.checks.audit.findings import ROUNDING, TOO_MANY_PARTS, Finding, failed, undecided
 from evenhand.checks.audit.holdings import Holdings
-from evenhand.checks.breaches import predicate, word_breach
+from evenhand.checks.rule_wording import predicate, subject
 from evenhand.clock import Clock
 from evenhand.model.arrays import Floats
 from evenhand.model.errors import quote
+from evenhand.model.messages import fill, worded
 from evenhand.model.valuations.base import plain
 from evenhand.model.wording import number
 from evenhand.theory.extensions.queries import best_value
@@ -22,17 +23,21 @@ def feasibility(held: Holdings) -> Finding:
     found = held.instance.rulebook.breaches(held.bundles)
     if not found:
         return Finding(True)
+    words = held.instance.vocabulary
     witness: dict[str, Any] = {"oversold": [], "breaches": {}, "quotas": []}
     for breach in found:
         rule, given = breach.rule, breach.total
         if rule.agent is not None:
-            witness["breaches"].setdefault(rule.agent, []).append(predicate(breach))
+            witness["breaches"].setdefault(rule.agent, []).append(worded(predicate(breach), words))
         elif rule.kind == "supply":
             witness["oversold"].append({"good": rule.good, "given": given, "copies": rule.max})
         else:
             limits = {"given": given, "min": rule.min, "max": rule.max}
             witness["quotas"].append({"name": rule.name, "good": rule.good} | limits)
-    sentences = [f"{own[0].upper()}{own[1:]}." for own in map(word_breach, found[:2])]
+    sentences = [
+        fill("{Who} {does}.", words, who=subject(breach.rule), does=predicate(breach))
+        for breach in found[:2]
+    ]
     if len(found) > 2:
         sentences.append(f"There are {len(found):,} faults in all.")
     return Finding(False, " ".join(sentences), witness, list(witness["breaches"]))

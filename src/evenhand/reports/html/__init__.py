@@ -5,24 +5,20 @@ from collections.abc import Sequence
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.reports.handouts import By
-from evenhand.reports.words import WORDS, Words
 
 
-def report_html(
-    instance: Instance, result: Result, words: Words = WORDS, private: bool = False
-) -> bytes:
+def report_html(instance: Instance, result: Result, private: bool = False) -> bytes:
     """The report as one self-contained file."""
     from evenhand.reports.html.overview import report_body
     from evenhand.reports.html.rendering import document
 
-    body = report_body(instance, result, words, private)
+    body = report_body(instance, result, private)
     return document("Allocation report", body, scripted=True)
 
 
 def lists_html(
     instance: Instance,
     result: Result,
-    words: Words = WORDS,
     by: By = "good",
     order: Sequence[str] = (),
 ) -> bytes:
@@ -30,4 +26,4 @@ def lists_html(
     from evenhand.reports.html.lists import lists_body
     from evenhand.reports.html.rendering import document
 
-    return document("Lists", lists_body(instance, result, words, by, order))
+    return document("Lists", lists_body(instance, result, by, order))

@@ -49,7 +49,7 @@ def charts(standing: Standing) -> Iterator[Chart]:
     if standing.by_shares and not standing.private:
         yield share_chart(standing.result)
     if len(standing.good) and (crowd or not (standing.by_shares or standing.private)):
-        counted = words.person[1] if standing.one_each else f"{words.unit[1]} given out"
+        counted = words.participant.many if standing.one_each else f"{words.copy.many} given out"
         rows: list[tuple[str, int, Tone]] = [
             (label, count, "full" if label.endswith("choice") or label == "Required" else "short")
             for label, count in choice_counts(standing)
@@ -57,8 +57,10 @@ def charts(standing: Standing) -> Iterator[Chart]:
         yield _counted(f"{counted.capitalize()}, by choice", rows)
     loads = load_counts(standing.loads)
     if (crowd or standing.is_work) and standing.loads.max() > 1 and len(loads) <= COUNTED_LOADS:
-        rows = [(words.copies(load), count, "zero" if load else "short") for load, count in loads]
-        yield _counted(f"{words.person[1].capitalize()}, by load", rows)
+        rows = [
+            (words.copy.counted(load), count, "zero" if load else "short") for load, count in loads
+        ]
+        yield _counted(f"{words.participant.many.capitalize()}, by load", rows)
 
 
 def share_chart(result: Result) -> Chart:

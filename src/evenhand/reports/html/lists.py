@@ -8,18 +8,16 @@ from evenhand.reports.handouts import PAGED_LINES, By, Roster, details_of, roste
 from evenhand.reports.html.rendering import render
 from evenhand.reports.prose import Table, named
 from evenhand.reports.standing import Standing
-from evenhand.reports.words import WORDS, Words
 
 
 def lists_body(
     instance: Instance,
     result: Result,
-    words: Words = WORDS,
     by: By = "good",
     order: Sequence[str] = (),
 ) -> str:
     """The goods named in `order` come first, in that order."""
-    return lists_of(Standing(instance, result, words), by, 2, order)
+    return lists_of(Standing(instance, result), by, 2, order)
 
 
 def lists_of(standing: Standing, by: By, level: int, order: Sequence[str] = ()) -> str:
@@ -27,7 +25,7 @@ def lists_of(standing: Standing, by: By, level: int, order: Sequence[str] = ()) 
     words, of_people = standing.words, by == "good"
     several = bool(standing.count.max(initial=0) > 1)
     headers = [named(header) for header in standing.instance.details] * of_people
-    noun = words.person if of_people else words.good
+    noun = words.participant if of_people else words.good
 
     def details(name: str) -> list[str]:
         return [own and named(own) for own in details_of(standing, name)]
@@ -38,9 +36,9 @@ def lists_of(standing: Standing, by: By, level: int, order: Sequence[str] = ()) 
             (named(name), *(details(name) if of_people else ()), *[f"{count:,}"] * counted)
             for name, count in roster.lines
         ]
-        size = words.people(len(rows)) if of_people else words.goods(len(rows))
+        size = words.participant.counted(len(rows)) if of_people else words.good.counted(len(rows))
         about = [*([] if of_people else filter(None, details(roster.title))), size]
-        titles = noun[0].capitalize(), *headers, *[words.unit[1].capitalize()] * counted
+        titles = noun.one.capitalize(), *headers, *[words.copy.many.capitalize()] * counted
         return " · ".join(about), Table(titles, rows, [len(titles) - 1] * counted)
 
     everything = list(rosters(standing, by, order))

@@ -23,7 +23,6 @@ from evenhand.reports.standing import CROWD, Standing
 from evenhand.reports.summary import remarks, routine_notes
 from evenhand.reports.tabular import for_page
 from evenhand.reports.verdict import verdict_on
-from evenhand.reports.words import WORDS, Words
 
 BATCH = 50
 """Rows that a browser lays out together, and explanations that it unpacks together."""
@@ -37,7 +36,6 @@ SHOWN_LOWEST = 5
 def report_body(
     instance: Instance,
     result: Result,
-    words: Words = WORDS,
     private: bool = False,
     handouts: bool = True,
 ) -> str:
@@ -45,12 +43,12 @@ def report_body(
 
     A `private` report holds nobody's values, and so no explanations.
     """
-    standing = Standing(instance, result, words, private)
+    standing = Standing(instance, result, private)
     many, names = standing.size > MOST_BARS, instance.agents
     batches = [range(at, min(at + BATCH, len(names))) for at in range(0, len(names), BATCH)]
     packed, explanations = [], []
     if not private:
-        explainer = Explainer(instance, result, True, words)
+        explainer = Explainer(instance, result, True)
         explained = batches[: MOST_EXPLAINED // BATCH] if many else []
         packed = [_packed(explainer, names[batch.start : batch.stop]) for batch in explained]
         explanations = [] if many else list(map(explainer.explain, names))

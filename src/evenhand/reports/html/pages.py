@@ -11,7 +11,6 @@ from evenhand.reports.explanation import Explainer
 from evenhand.reports.html.rendering import document, render
 from evenhand.reports.prose import Explanation
 from evenhand.reports.tabular import Column, NamedTable, csv_file
-from evenhand.reports.words import WORDS, Words
 
 INDEX = "_index.csv"
 _STEM_BYTES = 80
@@ -23,16 +22,14 @@ def own_page(explanation: Explanation) -> bytes:
     return document(f"For {explanation.name}", body)
 
 
-def participant_body(instance: Instance, result: Result, name: str, words: Words = WORDS) -> str:
-    explanation = Explainer(instance, result, words=words).explain(name)
+def participant_body(instance: Instance, result: Result, name: str) -> str:
+    explanation = Explainer(instance, result).explain(name)
     return render("participant.html", explanation=explanation)
 
 
-def all_pages(
-    instance: Instance, result: Result, words: Words = WORDS
-) -> Iterator[tuple[str, bytes]]:
+def all_pages(instance: Instance, result: Result) -> Iterator[tuple[str, bytes]]:
     """Each file's name and content: the pages, then a table that says whose each is."""
-    explainer = Explainer(instance, result, words=words)
+    explainer = Explainer(instance, result)
     files = list(zip(instance.agents, file_names(instance.agents), strict=True))
     for name, file in files:
         yield file, own_page(explainer.explain(name))
