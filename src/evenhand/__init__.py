@@ -7,12 +7,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 from evenhand.api.allocate import allocate
+from evenhand.api.load import load
 from evenhand.api.shares import shares
 from evenhand.api.verify import verify
 from evenhand.model.errors import ClashError, InputError, VerificationError
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
-from evenhand.readers.load import load
 
 __all__ = [
     "ClashError",

@@ -3,8 +3,8 @@
 import re
 import shlex
 
-from evenhand.cli.reading import _source
 from evenhand.readers.advice import flag
+from evenhand.readers.options import OPTIONS
 
 SWITCHES = ("--ranks", "--transpose", "--may-close")
 _OPTION = rf"""(?:{"|".join(SWITCHES)}|--[a-z-]+ (?:"[^"]*"|[\w=,:-]+(?:\.\d[\w=,:-]*)*))"""
@@ -32,7 +32,7 @@ def cmd(line):
 
 def as_options(arguments):
     """The arguments of `load` that a command line amounts to."""
-    names = {flag(name): name for name in _source.__annotations__}
+    names = {flag(name): name for name in OPTIONS}
     options, words = {}, iter(arguments)
     for word in words:
         name, given = names[word], word in SWITCHES or next(words)

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from evenhand.api.load import load
 from evenhand.api.options import check_share, one_of, start_clock, whole_number
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
 from evenhand.methods.run import METHODS, run
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.readers.allocation import read_earlier
-from evenhand.readers.load import load
 
 
 def allocate(

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from evenhand.api.load import load
 from evenhand.api.options import check_share, start_clock
 from evenhand.checks.audit.report import Audit, run_audit
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
 from evenhand.model.instance import Instance
 from evenhand.readers.allocation import read_allocation
-from evenhand.readers.load import load
 
 
 def audit(

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from evenhand.api.load import load
 from evenhand.api.options import start_clock, whole_number
 from evenhand.clock import DEFAULT_TIME_LIMIT, Stopped
 from evenhand.fair_shares.under_rules import rule_beyond_bundles
 from evenhand.model.errors import InputError, Problem, quote, suggest
 from evenhand.model.instance import Instance
 from evenhand.readers.fields import Fields
-from evenhand.readers.load import load
 from evenhand.theory.extensions.concave import concave
 from evenhand.theory.extensions.multilinear import multilinear
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 from evenhand.api.allocate import allocate
+from evenhand.api.load import load
 from evenhand.clock import DEFAULT_TIME_LIMIT
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.result import Result
 from evenhand.model.wording import number
 from evenhand.readers.fairpyx import NO_TARGET, both_ways, shape_of
-from evenhand.readers.load import load
 
 
 def fairpyx_adapter(

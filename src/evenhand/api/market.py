@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from evenhand.api.load import load
 from evenhand.api.options import start_clock
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock, Stopped
 from evenhand.model.instance import Instance
 from evenhand.model.valuations.base import plain
 from evenhand.model.wording import plural
-from evenhand.readers.load import load
 from evenhand.theory.market.equilibrium import find_equilibrium
 
 MARKET_FORMAT = "evenhand-market/1"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evenhand.api.load import load
 from evenhand.api.options import one_of, start_clock, whole_number
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
 from evenhand.fair_shares.exact.shares import exact_shares
@@ -18,7 +19,6 @@ from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem, quote, suggest
 from evenhand.model.instance import Instance, name_order
 from evenhand.readers.fields import Fields
-from evenhand.readers.load import load
 
 Bundles = dict[str, dict[str, int]]
 

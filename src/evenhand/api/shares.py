@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from evenhand.api.load import load
 from evenhand.api.options import start_clock, whole_number
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock, Stopped
 from evenhand.fair_shares.exact import shares as exact
@@ -19,7 +20,6 @@ from evenhand.model.instance import Instance
 from evenhand.model.result import assumptions
 from evenhand.model.valuations.base import plain
 from evenhand.model.wording import number, plural
-from evenhand.readers.load import load
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from evenhand.api.load import load
 from evenhand.api.options import start_clock
 from evenhand.checks import verify as checks
 from evenhand.clock import Clock
@@ -11,7 +12,6 @@ from evenhand.model.instance import Instance
 from evenhand.model.memory import without_collection
 from evenhand.model.result import Result
 from evenhand.readers.files.source import read_json
-from evenhand.readers.load import load
 
 
 def verify(instance: Any, result: Any, *, time_limit: float | None = None) -> checks.Verification:

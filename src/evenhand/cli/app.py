@@ -1,5 +1,6 @@
 """The `evenhand` command and its exit statuses."""
 
+import errno
 import importlib
 import io
 import sys
@@ -12,6 +13,9 @@ from evenhand.model.errors import ClashError, InputError, VerificationError
 
 COMMANDS = ("allocate", "verify", "explain", "shares", "audit", "market", "convert", "serve")
 """Each is the function of that name, in the module of that name."""
+OUT_OF_MEMORY = (
+    "this does not fit into the memory at hand. Split the problem, or use a larger machine."
+)
 
 
 def _print_version(wanted: bool) -> None:
@@ -60,3 +64,11 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(3 if isinstance(error, ClashError) else 2)
+    except (MemoryError, OSError) as error:
+        if isinstance(error, OSError) and error.errno != errno.ENOMEM:
+            raise
+    else:
+        return
+    # Only here, outside the handler, is the memory of the failed work free again.
+    print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+    sys.exit(2)

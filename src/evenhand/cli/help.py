@@ -33,9 +33,11 @@ EXAMPLES = {
     "convert": {"See how a table is understood": "convert choices.csv --copies 12"},
     "serve": {"Open the page": "serve"},
 }
-OUTPUT = "Output"
+JOB, OUTPUT = "Job", "Output"
+PANELS = {"rules": "Supply and rules", "reading": "Reading a table"}
+"""The title of each `Option.panel`."""
 _OUTPUT_FLAGS = {"--json", "--output"}
-_FIRST_GROUPS = ("Arguments", "Supply and rules", "Options", OUTPUT)
+_FIRST_GROUPS = ("Arguments", JOB, PANELS["rules"], "Options", OUTPUT)
 
 
 def _write_examples(name: str | None, formatter: Any) -> None:

@@ -8,10 +8,16 @@ from typing import Annotated, Any
 
 import typer
 
-from evenhand.cli.terminal import warn
+from evenhand.cli.help import JOB, PANELS
+from evenhand.cli.understanding import show_reading
+from evenhand.jobs.catalogue import JOBS, job_named
+from evenhand.jobs.reading import instance_of, understand
 from evenhand.model.instance import Instance
-from evenhand.readers.load import load
-from evenhand.readers.options import SUPPLY, flag
+from evenhand.readers.option_kinds import Option
+from evenhand.readers.options import OPTIONS
+
+_TYPES: dict[str, Any] = {"whole": int, "number": float, "lines": list[str]}
+"""By an option's kind. All others but ticks are text."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,9 @@ class Source:
     """An instance that is yet to be read, so that a command can check its other options first."""
 
     file: str
+    job: str | None
     options: dict[str, Any]
+    """The arguments of `load`."""
 
     @property
     def paths(self) -> list[str]:
@@ -28,114 +36,70 @@ class Source:
         return [path for path in files if path is not None]
 
     def read(self) -> Instance:
-        instance = load(self.file, **self.options)
-        for note in instance.notes:
-            if note not in instance.warnings:
-                warn(note)
-        for warning in instance.warnings:
-            warn(f"Warning: {warning}")
+        """Read the instance, and say on standard error how it was understood."""
+        seen = understand(self.file, job_named(self.job), self.options)
+        instance = instance_of(seen)
+        show_reading(seen, instance)
         return instance
 
 
-def _option(name: str, metavar: str | None, meaning: str) -> Any:
-    panel = "Supply and rules" if name in map(flag, SUPPLY) else "Reading a table"
-    return typer.Option(
-        name, metavar=metavar, help=meaning, show_default=False, rich_help_panel=panel
+def _parameter(name: str, kind: Any, about: Any, default: Any = None) -> inspect.Parameter:
+    annotation = Annotated[kind, about]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default
     )
 
 
-def _source(
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE", help="JSON, CSV, TSV, xlsx, ods or PrefLib; - for standard input."
-        ),
-    ],
-    goods: Annotated[
-        str | None,
-        _option("--goods", "FILE", "A table of goods, with copies, minimums and groups."),
-    ] = None,
-    copies: Annotated[int | None, _option("--copies", "N", "Copies of each good.")] = None,
-    max_goods: Annotated[
-        int | None, _option("--max-goods", "N", "Most copies in one bundle.")
-    ] = None,
-    max_copies: Annotated[
-        int | None, _option("--max-copies", "N", "Most copies of one good in a bundle.")
-    ] = None,
-    min_goods: Annotated[
-        int | None, _option("--min-goods", "N", "Fewest copies in one bundle.")
-    ] = None,
-    min_credits: Annotated[
-        float | None, _option("--min-credits", "N", "Fewest credits in one bundle.")
-    ] = None,
-    max_credits: Annotated[
-        float | None, _option("--max-credits", "N", "Most credits in one bundle.")
-    ] = None,
-    fill: Annotated[
-        str | None, _option("--fill", "N|all", "Each good gives out at least N copies, or all.")
-    ] = None,
-    may_close: Annotated[
-        bool, _option("--may-close", None, "A good with a minimum may stay empty instead.")
-    ] = False,
-    pairs: Annotated[
-        str | None, _option("--pairs", "FILE", "A table of required, forbidden and avoided pairs.")
-    ] = None,
-    scale: Annotated[
-        str | None,
-        _option("--scale", "WORD=N,...", "What words are worth: yes=2,no=0,conflict=forbidden."),
-    ] = None,
-    ranks: Annotated[bool, _option("--ranks", None, "The numbers are ranks; 1 is best.")] = False,
-    negative: Annotated[
-        str | None, _option("--negative", "RULE", "A negative value is: avoid, forbidden or 0.")
-    ] = None,
-    sheet: Annotated[
-        str | None, _option("--sheet", "NAME", "The sheet that holds the values.")
-    ] = None,
-    layout: Annotated[
-        str | None,
-        _option("--layout", "NAME", "grid, long, form, choices, list, slots or openreview."),
-    ] = None,
-    agent_column: Annotated[
-        str | None, _option("--agent-column", "NAME", "The column that names the participants.")
-    ] = None,
-    values: Annotated[
-        list[str] | None, _option("--values", "C:H", "The columns of answers, by letter or header.")
-    ] = None,
-    roles: Annotated[
-        list[str] | None,
-        _option("--role", "NAME=ROLE", "What a column or a row is: Load=max_goods. Repeatable."),
-    ] = None,
-    ignore: Annotated[
-        list[str] | None,
-        _option("--ignore", "NAME", "Leave out a column or a row; * matches anything. Repeatable."),
-    ] = None,
-    header_rows: Annotated[
-        int | None, _option("--header-rows", "N", "Join N rows to make the header.")
-    ] = None,
-    transpose: Annotated[
-        bool, _option("--transpose", None, "The goods run down the side of the grid.")
-    ] = False,
-    decimal: Annotated[
-        str | None, _option("--decimal", "MARK", "The decimal mark: point or comma.")
-    ] = None,
-    encoding: Annotated[
-        str | None, _option("--encoding", "NAME", "The encoding of a text file, such as cp1251.")
-    ] = None,
-) -> Source:
-    return Source(file, {name: given for name, given in locals().items() if name != "file"})
+def _flag(option: Option) -> inspect.Parameter:
+    spelling = option.flag
+    if option.can_be_off:
+        spelling += f"/--no-{option.flag.removeprefix('--')}"
+    about = typer.Option(
+        spelling,
+        metavar=option.metavar,
+        help=option.help,
+        show_default=False,
+        rich_help_panel=PANELS[option.panel],
+    )
+    if option.kind != "tick":
+        return _parameter(option.name, _TYPES.get(option.kind, str) | None, about)
+    if option.can_be_off:
+        return _parameter(option.name, bool | None, about)
+    return _parameter(option.name, bool, about, default=False)
+
+
+_FILE = _parameter(
+    "file",
+    str,
+    typer.Argument(
+        metavar="FILE", help="JSON, CSV, TSV, xlsx, ods or PrefLib; - for standard input."
+    ),
+    default=inspect.Parameter.empty,
+)
+_JOB = _parameter(
+    "job",
+    str | None,
+    typer.Option(
+        "--job",
+        metavar="NAME",
+        help=f"Sets the defaults and the words: {', '.join(JOBS)}.",
+        show_default=False,
+        rich_help_panel=JOB,
+    ),
+)
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's first parameter, a `Source`, with FILE and the reading options."""
-    file, *options = inspect.signature(_source).parameters.values()
-    own = list(inspect.signature(command).parameters.values())[1:]
+    """Replace a command's first parameter, a `Source`, with FILE, --job and the reading options."""
+    _, *others = inspect.signature(command).parameters.values()
 
     @functools.wraps(command)
-    def wrapper(**given: Any) -> None:
-        source = _source(**{p.name: given.pop(p.name) for p in (file, *options)})
-        command(source, **given)
+    def wrapper(file: str, job: str | None, **given: Any) -> None:
+        options = {name: given.pop(name) for name in OPTIONS}
+        command(Source(file, job, options), **given)
 
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *own, *options)]
+    others = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in others]
+    parameters = [_FILE, *others, _JOB, *map(_flag, OPTIONS.values())]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper

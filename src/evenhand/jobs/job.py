@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from evenhand.model.messages import fill
 from evenhand.model.vocabulary import Noun, Vocabulary
+from evenhand.readers.assumptions import Assumptions
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,16 @@ class Job:
     """The files in examples/: "file" holds the wishes, and "goods" the table of goods."""
     defaults: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `load` that go without saying."""
+    scale: Mapping[str, float | str] = field(default_factory=dict)
+    """What the job's usual answers are worth, so that they need no `--scale`."""
+    asks_ranks: bool = False
+    """Whether its numbers may as well be ranks as ratings, so that the user must say which."""
+    repeats: Literal["sessions", "goods"] | None = None
+    """What columns that ask the same again stand for: another session, or further goods."""
+    needs_every_good: bool = False
+    """Whether a good that nobody named must be given out all the same."""
+    signs: str = ""
+    """Words that suggest this job if a table's name, headers or answers hold them."""
     example_options: Mapping[str, Any] = field(default_factory=dict)
     header: tuple[str, ...] = ("name",)
     """Of the empty table."""
@@ -55,13 +66,24 @@ class Job:
     """Whether people may state their wishes in private, one after the other."""
 
     @property
+    def is_named(self) -> bool:
+        """False for the stand-in where no job is named."""
+        return self.name != "general"
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return Assumptions(
+            self.defaults, self.scale, self.asks_ranks, self.repeats, self.needs_every_good
+        )
+
+    @property
     def one_of_each(self) -> bool:
         """Whether its goods are places, of which nobody takes two."""
         return self.defaults.get("max_copies") == 1
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        counts_goods = self.one_of_each or self.name == "general"
+        counts_goods = self.one_of_each or not self.is_named
         item = self.good if counts_goods else self.copy
         return Vocabulary(self.participant, self.good, self.copy, item)
 

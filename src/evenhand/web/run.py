@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from evenhand.api.load import load
 from evenhand.model.errors import InputError
 from evenhand.model.instance import Instance
 from evenhand.model.sizes import NO_LIMIT
@@ -14,7 +15,7 @@ from evenhand.readers.document import Document
 from evenhand.readers.files.json_text import to_json
 from evenhand.readers.files.source import Upload
 from evenhand.readers.files.workbook import is_workbook
-from evenhand.readers.load import load, understand
+from evenhand.readers.load import understand
 from evenhand.readers.understanding import Understanding
 from evenhand.web.controls import CONTROLS
 from evenhand.web.derived import even_loads, stated_pairs, unchosen_pairs, with_loads
