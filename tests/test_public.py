@@ -1,10 +1,11 @@
-"""Everything that release 0.1.0 made public still works. Additions pass; removals do not.
+"""Everything that an earlier release made public still works. Additions pass; removals do not.
 
-cases/public.json is what `surface` gave for that release, less the members and routes that its docs
-call private. Entries may be added, never taken out.
+cases/public.json is what `surface` gave for release e67e42d, and cases/public-d942017.json for that
+release, less the members and routes that their docs call private. Entries are never taken out.
 """
 
 import dataclasses
+import functools
 import inspect
 import json
 from importlib.resources import files
@@ -19,13 +20,28 @@ from evenhand.web.app import create_app
 
 from support import CASES
 
-RELEASED = json.loads((CASES / "public.json").read_text())
+RELEASES = {
+    release: json.loads((CASES / file).read_text())
+    for release, file in (("e67e42d", "public.json"), ("d942017", "public-d942017.json"))
+}
+each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=list(RELEASES))
 VALUES = {"g0": 5, "g1": 4, "g2": 1, "g3": 0}
 ESTATE = {"a0": VALUES, "a1": VALUES}
 UNEQUAL = {
     "goods": dict.fromkeys(VALUES, 1),
     "agents": {"a0": {"values": VALUES, "entitlement": 2}, "a1": {"values": VALUES}},
 }
+RULED = {
+    "goods": dict.fromkeys(VALUES, 1),
+    "credits": {"g0": 2},
+    "groups": [{"name": "pair", "goods": ["g0", "g1"], "min": 1, "max": 1}],
+    "quotas": [{"name": "size", "goods": ["g2"], "each": True, "min": 1, "or_none": True}],
+    "agents": {
+        "a0": {"values": VALUES, "min_goods": 5, "required": ["g2"], "max_credits": 9},
+        "a1": {"values": {"g0": 1}, "min_credits": 1, "avoid": ["g3"], "forbidden": ["g2"]},
+    },
+}
+RANKS = [["name", "Art", "Clay", "Drama"], ["Ann", 1, 2, 3], ["Bo", 2, 1, 3]]
 FUNCTIONS = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in (evenhand, evenhand.paper)
@@ -74,12 +90,15 @@ def raised(function, *given):
     return caught.value
 
 
+@functools.cache
 def surface():
     instance, result = evenhand.load(ESTATE), evenhand.allocate(ESTATE)
     shares, market = evenhand.shares(ESTATE), evenhand.market(ESTATE)
     unfair = {"a1": ["g0", "g1", "g2", "g3"]}
     audit = evenhand.audit(ESTATE, {"a1": ["g0", "g1"]})
     refusal = raised(evenhand.load, {"goods": {"g0": -1}, "agents": {}})
+    clash = raised(evenhand.allocate, RULED)
+    nearest = evenhand.allocate(RULED, best_effort=True, keep={"a1": ["g3"]})
     objects = {
         "Instance": instance,
         "Result": result,
@@ -99,11 +118,20 @@ def surface():
         "MultilinearExtension": evenhand.paper.multilinear_extension(ESTATE, "a0", {"g0": 0.5}),
         "InputError": refusal,
         "VerificationError": raised(evenhand.verify, UNEQUAL, result),
+        "ClashError": clash,
         "Problem": refusal.problems[0],
+        "warning": evenhand.load(RANKS).warnings[0],
     }
     documents = {
         "instance": [instance.to_dict(), evenhand.load(UNEQUAL).to_dict()],
         "result": [result.to_dict(), evenhand.allocate(ESTATE, method="half-mms").to_dict()],
+        "instance with rules": evenhand.load(RULED).to_dict(),
+        "result with rules": nearest.to_dict(),
+        "verification": [
+            objects["Verification"].to_dict(),
+            evenhand.verify(RULED, nearest).to_dict(),
+        ],
+        "fixes of a clash": [problem.fix for problem in clash.problems],
         "records": result.to_records(),
         "shares": shares.to_dict(),
         "audit": [
@@ -128,17 +156,29 @@ def surface():
     return {part: sorted(set(entries)) for part, entries in found.items()}
 
 
-def test_nothing_public_is_gone():
+@each_release
+def test_nothing_public_is_gone(released):
     now = surface()
-    gone = {part: sorted({*entries} - {*now.get(part, ())}) for part, entries in RELEASED.items()}
+    gone = {part: sorted({*entries} - {*now.get(part, ())}) for part, entries in released.items()}
     assert {part: entries for part, entries in gone.items() if entries} == {}
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name in RELEASED])
-def test_new_arguments_are_optional(name):
-    assert all("=" in own for own in set(arguments(FUNCTIONS[name])) - set(RELEASED[name]))
+@each_release
+def test_new_arguments_are_optional(released):
+    for name in FUNCTIONS.keys() & released.keys():
+        added = set(arguments(FUNCTIONS[name])) - set(released[name])
+        assert all("=" in argument for argument in added), name
 
 
 def test_errors_are_value_errors():
     assert issubclass(evenhand.InputError, ValueError)
     assert issubclass(evenhand.VerificationError, ValueError)
+    assert issubclass(evenhand.ClashError, evenhand.InputError)
+
+
+def test_notes_and_warnings_are_strings_and_a_fix_is_arguments():
+    instance = evenhand.load(RANKS)
+    assert all(isinstance(note, str) for note in instance.notes)
+    assert evenhand.load(RANKS, **instance.warnings[0].fix).digest == (
+        evenhand.load(RANKS, ranks=True).digest
+    )
