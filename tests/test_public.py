@@ -41,7 +41,7 @@ RULED = {
         "a1": {"values": {"g0": 1}, "min_credits": 1, "avoid": ["g3"], "forbidden": ["g2"]},
     },
 }
-RANKS = [["name", "Art", "Clay", "Drama"], ["Ann", 1, 2, 3], ["Bo", 2, 1, 3]]
+RANKS = [["name", "Art", "Clay", "Drama"], ["Ann", 1, 2, 3], ["Bo", 3, 1, 2]]
 FUNCTIONS = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in (evenhand, evenhand.paper)
