@@ -34,22 +34,6 @@ def _most_steps(columns: int) -> int:
     return max(10, 400_000 // columns, min(20_000, 10**9 // columns**2))
 
 
-class _Steps(Clock):
-    """`clock`, which also expires once the solver has asked it `most` times.
-
-    The solver asks at the same points in every run. Its own limit on nodes would not do, since a
-    large program can spend minutes at the first.
-    """
-
-    def __init__(self, clock: Clock, most: int) -> None:
-        super().__init__(clock.remaining())
-        self._clock, self._left = clock, most
-
-    def expired(self) -> bool:
-        self._left -= 1
-        return self._clock.expired() or self._left < 0
-
-
 class Dominance:
     """`listing` says whether agents without a whole unit get a column per bundle, if few enough.
 
@@ -94,8 +78,8 @@ class Dominance:
         if not self._progress:
             return "infeasible", None
         enough = ROUGH_SOLUTIONS if self.rough else 1
-        steps = _Steps(self._clock, _most_steps(self._program.columns))
-        solution = self._program.solve(steps, mip_max_improving_sols=enough)
+        steps = _most_steps(self._program.columns)
+        solution = self._program.solve(self._clock, steps=steps, mip_max_improving_sols=enough)
         if solution.values is None:
             return solution.status, None
         bundles: dict[int, Bundle] = {index: {} for index in self._takes}

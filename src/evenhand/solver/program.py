@@ -1,49 +1,28 @@
-"""Linear and integer programs. This is the only file that imports HiGHS.
-
-HiGHS works to tolerances near 1e-7, so callers scale their rows to about 1 and recompute
-whatever they report from the whole-number solution.
-"""
+"""Stating a linear or integer program, a column and a row at a time or in arrays."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evenhand.clock import Clock
+from evenhand.solver.solution import Solution
 
 Terms = Mapping[int, float]
 Linear = tuple[NDArray[np.int64], NDArray[np.float64]]
 """Columns and their coefficients: `Terms` as arrays."""
-Status = Literal["optimal", "infeasible", "stopped"]
-
-
-@dataclass(frozen=True)
-class Solution:
-    """What a solve found. `values` is None if it found no feasible point."""
-
-    status: Status
-    values: NDArray[np.float64] | None
-    objective: float
-    bound: float
-    """No feasible point has a higher objective, up to the solver's tolerances."""
-    duals: NDArray[np.float64]
-    """Per row of a linear program: the objective's gain per unit that its bound rises."""
 
 
 class Program:
     """A maximisation that is built in steps. Solving it again starts from the last basis."""
 
     def __init__(self) -> None:
-        import highspy
+        from evenhand.solver.model import Model  # Only commands that solve wait for HiGHS to load.
 
-        self._highs: Any = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._model = Model()
         self._waiting: list[tuple[Terms, float, float]] = []
-        self._integer = False
+        self._integers: list[int] = []
         self.columns = 0
         self.rows = 0
 
@@ -60,13 +39,10 @@ class Program:
         if entries:
             self._flush()
         rows, coefficients = _arrays(entries or {})
-        self._highs.addCol(cost, lower, upper, len(rows), rows, coefficients)
-        self.columns += 1
+        self._model.change("addCol", cost, lower, upper, len(rows), rows, coefficients)
         if integer:
-            self._integer = True
-            self._highs.changeColsIntegrality(
-                1, np.array([self.columns - 1], np.int32), np.ones(1, np.uint8)
-            )
+            self._integers.append(self.columns)
+        self.columns += 1
         return self.columns - 1
 
     def add_columns(
@@ -82,17 +58,14 @@ class Program:
         `entries` are (new column counted from 0, row that exists already, coefficient).
         """
         self._flush()
-        costs = np.asarray(costs, float)
+        costs = np.array(costs, float)
         count = len(costs)
         bounds = np.zeros(count), np.full(count, upper, float)
-        _check(self._highs.addCols(count, costs, *bounds, *_compressed(count, *entries)))
+        self._model.change("addCols", count, costs, *bounds, *_compressed(count, *entries))
         added = np.arange(self.columns, self.columns + count, dtype=np.int64)
         self.columns += count
-        if integer and count:
-            self._integer = True
-            self._highs.changeColsIntegrality(
-                count, added.astype(np.int32), np.ones(count, np.uint8)
-            )
+        if integer:
+            self._integers += added.tolist()
         return added
 
     def add_row(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> int:
@@ -129,25 +102,26 @@ class Program:
         """Replace the objective. The costs of a repeated column add up."""
         columns, coefficients = _arrays(terms) if isinstance(terms, Mapping) else terms
         costs = np.bincount(columns, coefficients, self.columns).astype(float)
-        self._highs.changeColsCost(self.columns, np.arange(self.columns, dtype=np.int32), costs)
+        every_column = np.arange(len(costs), dtype=np.int32)
+        self._model.change("changeColsCost", len(costs), every_column, costs)
 
     def bound_column(self, column: int, lower: float, upper: float) -> None:
-        self._highs.changeColBounds(column, lower, upper)
+        self._model.change("changeColBounds", column, lower, upper)
 
     def bound_columns(self, columns: NDArray[np.int64], lower: ArrayLike, upper: ArrayLike) -> None:
         bounds = (np.full(len(columns), side, float) for side in (lower, upper))
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+        self._model.change("changeColsBounds", len(columns), columns.astype(np.int32), *bounds)
 
     def column_bounds(
         self, columns: NDArray[np.int64]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         ordered, position = np.unique(columns, return_inverse=True)
-        lower, upper = self._highs.getCols(len(ordered), ordered.astype(np.int32))[3:5]
+        lower, upper = self._model.column_bounds(ordered.astype(np.int32))
         return lower[position], upper[position]
 
     def bound_row(self, row: int, lower: float = -math.inf, upper: float = math.inf) -> None:
         self._flush()
-        self._highs.changeRowBounds(row, lower, upper)
+        self._model.change("changeRowBounds", row, lower, upper)
 
     def solve(
         self,
@@ -155,61 +129,23 @@ class Program:
         *,
         start: Terms | None = None,
         relaxed: bool = False,
+        steps: float = math.inf,
         **options: float | str,
     ) -> Solution:
-        """Solve to a gap of 0, or until the clock expires.
+        """Solve to a gap of 0, or until the clock expires. Raises `MemoryError` if HiGHS runs out.
 
-        `start` is all or part of a feasible point. `relaxed` lets whole numbers be fractions.
-        `options` are HiGHS's own and stay set; `mip_max_nodes` limits work by a count.
+        `start` gives all or some of the whole numbers of a feasible point, and is ignored if there
+        is no such point. `relaxed` lets whole numbers be fractions.
+
+        `steps` limits work by a count: that of the times that HiGHS offers to stop. It does so at
+        about every iteration of a linear program, and every node or round of cuts of an integer
+        one. `options` are HiGHS's own, and all but the gaps stay set. `mip_max_nodes` is a count
+        too, but a large program can spend minutes at its first node.
         """
         self._flush()
-        highs, integer = self._highs, self._integer and not relaxed
-        highs.setOptionValue("solve_relaxation", not integer)
-        # HiGHS counts a linear program's time over all of its solves.
-        spent = 0.0 if integer else highs.getRunTime()
-        seconds = spent + clock.remaining() + 0.01 if clock else math.inf
-        defaults = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": seconds}
-        for name, value in {**defaults, **options}.items():
-            highs.setOptionValue(name, value)
-        if start:
-            columns, values = _arrays(start)
-            highs.setSolution(len(columns), columns, values)
-
-        def poll(event: Any) -> None:
-            event.interrupt(clock is not None and clock.expired())
-
-        # Polling also lets Python run its Ctrl-C handler. Some phases of HiGHS never poll, and
-        # only its own time limit ends those.
-        hook = highs.cbMipInterrupt if integer else highs.cbSimplexInterrupt
-        if clock:
-            hook.subscribe(poll)
-        try:
-            highs.run()
-        finally:
-            hook.clear()
-        solution = self._solution(integer)
-        if clock and solution.status == "stopped":
-            clock.expired()
-        return solution
-
-    def _solution(self, integer: bool) -> Solution:
-        state = self._highs.getModelStatus().name
-        info, found = self._highs.getInfo(), self._highs.getSolution()
-        status: Status = "stopped"
-        if state in ("kOptimal", "kModelEmpty"):
-            status = "optimal"
-        elif state == "kInfeasible":
-            status = "infeasible"
-        feasible = status == "optimal" or info.primal_solution_status == 2
-        objective = info.objective_function_value if feasible else -math.inf
-        linear_bound = math.inf if status == "stopped" else objective
-        return Solution(
-            status,
-            np.array(found.col_value) if feasible else None,
-            objective,
-            info.mip_dual_bound if integer else linear_bound,
-            np.array(found.row_dual),
-        )
+        self._model.set_options({"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options})
+        integers = np.array([] if relaxed else self._integers, np.int32)
+        return self._model.solve(integers, dict(start or {}), steps, clock or Clock())
 
     def _flush(self) -> None:
         if not self._waiting:
@@ -231,9 +167,8 @@ class Program:
         upper: ArrayLike,
     ) -> None:
         bounds = np.full(count, lower, float), np.full(count, upper, float)
-        _check(
-            self._highs.addRows(count, *bounds, *_compressed(count, rows, columns, coefficients))
-        )
+        entries = _compressed(count, rows, columns, coefficients)
+        self._model.change("addRows", count, *bounds, *entries)
 
 
 def _compressed(
@@ -247,11 +182,6 @@ def _compressed(
         np.asarray(minor, np.int32)[order],
         np.full(len(order), coefficients, float)[order],
     )
-
-
-def _check(outcome: Any) -> None:
-    if outcome.name == "kError":
-        raise ArithmeticError("HiGHS refused a coefficient; it needs scaling")
 
 
 def _arrays(terms: Terms) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
