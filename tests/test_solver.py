@@ -226,13 +226,15 @@ def test_small_linear_program_needs_no_worker(monkeypatch):
     assert assignment().solve().status == "optimal"
 
 
-@pytest.mark.parametrize("relaxed", [False, True])
-def test_start_counts_on_a_program_that_has_run_before(either_size, relaxed):
-    program = knapsack(25)[0]
-    best = program.solve(mip_max_nodes=20)
-    program.solve(relaxed=relaxed, mip_max_nodes=0)
-    start = dict(enumerate(best.values.round().tolist()))
-    assert program.solve(start=start, steps=0).objective >= best.objective - 1e-6
+def test_start_counts_on_a_program_that_has_run_before(either_size):
+    """HiGHS counts the time of earlier runs against the run that completes a start."""
+    program, worths, *_ = knapsack(80, 10)
+    extra = program.add_column(1.0)
+    program.add_row({extra: 1, 0: -3, 1: -2}, upper=0)
+    program.solve(time_limit=0.3)
+    start = {column: float(column < 30) for column in range(80)}
+    solution = program.solve(start=start, time_limit=0.25, mip_max_nodes=0)
+    assert solution.objective >= worths[:30].sum() + 5 - 1e-6
 
 
 @pytest.mark.parametrize("start", [{0: 1.0}, {0: 7.0}, dict.fromkeys(range(12), 1.0)])
