@@ -109,15 +109,16 @@ def _handouts(standing: Standing) -> Iterator[NamedTable]:
         yield NamedTable("Loads", [person, *details, unit], rows)
 
 
-def result_xlsx(instance: Instance, result: Result, private: bool = False) -> bytes:
+def result_sheets(standing: Standing) -> list[NamedTable]:
     """The sheets "By agent", "By good" and "Summary", and then those to hand out and follow up."""
-    standing = Standing(instance, result, private)
-    return workbook(
-        [
-            _holdings(result, private),
-            NamedTable("By good", _GOODS, _by_good(standing)),
-            NamedTable("Summary", _SUMMARY, _summary(standing)),
-            *_handouts(standing),
-            *follow_ups(standing),
-        ]
-    )
+    return [
+        _holdings(standing.result, standing.private),
+        NamedTable("By good", _GOODS, _by_good(standing)),
+        NamedTable("Summary", _SUMMARY, _summary(standing)),
+        *_handouts(standing),
+        *follow_ups(standing),
+    ]
+
+
+def result_xlsx(instance: Instance, result: Result, private: bool = False) -> bytes:
+    return workbook(result_sheets(Standing(instance, result, private)))

@@ -3,12 +3,14 @@
 import csv
 import io
 import itertools
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from evenhand.model.errors import InputError, Problem, printable
+from evenhand.model.messages import Message
 from evenhand.model.wording import number
 from evenhand.reports import prose
 
@@ -17,8 +19,13 @@ Cell = str | float | None
 BY_AGENT = "By agent"
 """The name of the table that a CSV file holds, since it has room for only one."""
 
-_SHEET_ROWS = 1_048_576
-_CELL_LETTERS = 32_767
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
+CELL_LETTERS = 32_767
+
+# In a workbook, _x0041_ is the code of "A". XlsxWriter guards such text, but not where the last _
+# also starts another code. That text is written in runs, none of which holds a whole code.
+_OVERLAPPING_CODES = re.compile(r"(_x[0-9A-Fa-f]{4}){2}_")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -79,18 +86,25 @@ def csv_file(table: NamedTable) -> bytes:
 
 
 def workbook(tables: Iterable[NamedTable]) -> bytes:
-    """A sheet for each table. Text in the last column runs on over as many cells as it needs."""
-    import xlsxwriter
-
+    """A sheet for each table."""
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # Fixed, so that the bytes are.
+    with new_workbook(content) as book:
         for table in tables:
-            _add_sheet(book, table)
+            add_table(book, table)
     return content.getvalue()
 
 
-def _add_sheet(book: Any, table: NamedTable) -> None:
+def new_workbook(content: io.BytesIO) -> Any:
+    """An XlsxWriter workbook, which fills `content` when it is closed."""
+    import xlsxwriter
+
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    book.set_properties({"created": datetime(2000, 1, 1)})  # Fixed, so that the bytes are.
+    return book
+
+
+def add_table(book: Any, table: NamedTable) -> None:
+    """Add a sheet. Text in its last column runs on over as many cells as it needs."""
     sheet, bold = book.add_worksheet(table.name), book.add_format({"bold": True})
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
@@ -100,33 +114,42 @@ def _add_sheet(book: Any, table: NamedTable) -> None:
         sheet.set_column(at, at, column.width, wrapped if column.wraps else None)
     sheet.set_row(0, None, bold)
     rows = itertools.chain([[column.key for column in table.columns]], table.rows)
-    starts, title = [], None
+    page_starts, title = [], None
     for index, (*cells, last) in enumerate(rows):
         if table.paged and cells[0] != title:
-            starts.append(index)
+            page_starts.append(index)
             title = cells[0]
-        for at, cell in enumerate([*cells, *_pieces(last)]):
-            if cell is None or cell == "":
-                continue
-            if isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
-                # XlsxWriter would copy such a string into the file as markup.
-                status = sheet.write_rich_string(index, at, cell[:1], cell[1:2], cell[2:])
-            else:
-                write = sheet.write_string if isinstance(cell, str) else sheet.write_number
-                status = write(index, at, cell)
-            if status:
-                message = (
-                    f"a sheet holds {_SHEET_ROWS:,} rows and a cell {_CELL_LETTERS:,} characters, "
-                    "and this result needs more. Write .csv or .json instead."
-                )
-                raise InputError(Problem("the workbook", message))
-    sheet.set_h_pagebreaks([start for start in starts if start > 1])
+        cells += pieces(last) if isinstance(last, str) else [last]
+        for at, cell in enumerate(cells):
+            write_cell(sheet, index, at, cell)
+    sheet.set_h_pagebreaks([start for start in page_starts if start > 1])
 
 
-def _pieces(cell: Cell) -> Sequence[Cell]:
+def pieces(text: str) -> list[str]:
+    """`text` cut to fit into cells. Excel counts an emoji as two characters."""
+    size = CELL_LETTERS if text.isascii() else CELL_LETTERS // 2
+    return [text[start : start + size] for start in range(0, len(text), size)]
+
+
+def write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any = None) -> None:
+    """Write a number as a number, and text as that very text: never a formula or a link."""
+    if cell is None or cell == "":
+        return
     if not isinstance(cell, str):
-        return [cell]
-    return [cell[start : start + _CELL_LETTERS] for start in range(0, len(cell), _CELL_LETTERS)]
+        status = sheet.write_number(row, column, cell, style)
+    elif "_x" in cell and _OVERLAPPING_CODES.search(cell):
+        runs = re.findall("x|[^x]+", cell)
+        status = sheet.write_rich_string(row, column, *runs, *filter(None, [style]))
+    else:
+        status = sheet.write_string(row, column, cell, style)
+    if status:
+        message = Message(
+            "a sheet holds {rows:,} rows and a cell {letters:,} characters, and this result needs "
+            "more. Write .csv or .json instead.",
+            rows=SHEET_ROWS,
+            letters=CELL_LETTERS,
+        )
+        raise InputError(Problem("the workbook", message))
 
 
 def _answer_csv(answer: Answer) -> bytes:

@@ -2,12 +2,13 @@
 
 import datetime
 import io
+import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from xml.parsers.expat import ExpatError
 
@@ -43,6 +44,22 @@ class Sheet:
     """The row and column of each number that is shown as a percentage: 0.4 as 40%."""
     notes: list[str] = field(default_factory=list)
     """Doubts about its cells, for whoever reads it."""
+    origin: str = ""
+    """The name of the file that it was copied from, if `place` is in a saved job."""
+
+    @property
+    def file_name(self) -> str:
+        """The name of its file, which can say what it holds, as "conflicts.csv" does."""
+        return re.split(r"[/\\]", self.origin or self.place)[-1]
+
+
+@dataclass(frozen=True)
+class Embedded(Upload):
+    """A file that a saved job holds: either text, in `content`, or sheets that are already read."""
+
+    origin: str = ""
+    """The name that the file had."""
+    sheets: tuple[Sheet, ...] = ()
 
 
 def address(row: int, column: int) -> str:
@@ -70,6 +87,8 @@ def as_cell(value: Any) -> Cell:
 
 
 def is_workbook(upload: Upload) -> bool:
+    if isinstance(upload, Embedded):
+        return bool(upload.sheets)
     return upload.content.startswith((SIGNATURE, *SIGNATURES))
 
 
@@ -99,6 +118,8 @@ def _undamaged(name: str) -> Iterator[None]:
 def read_workbook(upload: Upload) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    if isinstance(upload, Embedded):
+        return [replace(sheet, rows=list(map(list, sheet.rows))) for sheet in upload.sheets]
     sheets = []
     with _undamaged(upload.name):
         surveys = _survey(upload)
@@ -167,6 +188,11 @@ def _fill_merged(rows: list[list[Cell]], blocks: list[tuple[range, range]]) -> N
                 rows[index][column] = rows[top][left]
 
 
+def is_too_sparse(area: int, filled: int) -> bool:
+    """Whether a sheet is refused for spanning too many empty cells."""
+    return area > _FREE_AREA + _AREA_PER_FILLED_CELL * filled
+
+
 def _survey_archive(upload: Upload) -> dict[str, Survey]:
     with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > upload.most_bytes:
@@ -191,7 +217,7 @@ def _survey(upload: Upload) -> dict[str, Survey]:
         for row, column in survey.missed:
             survey.height, survey.width = max(survey.height, row + 1), max(survey.width, column + 1)
         own = survey.height * survey.width
-        if own > _FREE_AREA + _AREA_PER_FILLED_CELL * survey.filled:
+        if is_too_sparse(own, survey.filled):
             message = (
                 f"its {survey.filled:,} filled cells reach out to "
                 f"{address(survey.height - 1, survey.width - 1)}, past the limit of "

@@ -1,0 +1,158 @@
+"""How two instances, or two allocations, differ: by participant, good and rule.
+
+Instances are compared as their canonical JSON, field by field, so a field that a later release
+adds is reported by its name without any change here.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from evenhand.jobs.saved.record import Bundles, as_seen
+from evenhand.model.errors import Problem
+from evenhand.model.messages import Message, join
+from evenhand.model.wording import listing, number
+from evenhand.readers.names import some
+
+Json = Mapping[str, Any]
+
+_MOST_PEOPLE = 10
+_MOST_GOODS = 3
+_NAMED_RULES = ("groups", "quotas")
+_PAIR_RULES = ("forbidden", "required", "avoid")
+
+
+def _differing(before: Json, after: Json) -> list[str]:
+    return [key for key in {**before, **after} if before.get(key) != after.get(key)]
+
+
+def bundle_changes(before: Bundles, after: Bundles) -> Iterator[Message]:
+    """A message for each participant whose bundle differs. Its fact `name` is theirs."""
+    before, after = _as_seen(before), _as_seen(after)
+    for name in _differing(before, after):
+        yield Message(
+            "{name:q} had {before}, and now has {after}.",
+            name=name,
+            before=_bundle(before.get(name)),
+            after=_bundle(after.get(name)),
+        )
+
+
+def _as_seen(bundles: Bundles) -> Bundles:
+    return {
+        as_seen(name): {as_seen(good): count for good, count in bundle.items()}
+        for name, bundle in bundles.items()
+    }
+
+
+def _bundle(bundle: Mapping[str, int] | None) -> str:
+    if bundle is None:
+        return "no row"
+    return listing(bundle, _MOST_GOODS * 2) if bundle else "nothing"
+
+
+def instance_changes(before: Json, after: Json) -> Iterator[Problem]:
+    """Who and what came and went; then the changes to goods, to rules, and to each participant."""
+    for key, noun in ("agents", "{Participants}"), ("goods", "{Goods}"):
+        for verb, one, other in ("added", after, before), ("removed", before, after):
+            if names := [name for name in one[key] if name not in other[key]]:
+                yield Problem(Message(noun + " {verb}", verb=verb), f"{some(names)}.")
+    yield from _changes_of_goods(before, after)
+    for key in _NAMED_RULES:
+        yield from _changes_of_rules(before.get(key, []), after.get(key, []))
+    yield from _changes_of_people(before, after)
+
+
+def _changes_of_goods(before: Json, after: Json) -> Iterator[Problem]:
+    for key, what in ("goods", Message("the number of {copies}")), ("credits", "credits"):
+        old, new = before.get(key, {}), after.get(key, {})
+        for good in _differing(old, new):
+            if good in before["goods"] and good in after["goods"]:
+                message = _was(what, old.get(good, 1), new.get(good, 1))
+                yield Problem(Message("{Good} {name:q}", name=good), message + ".")
+
+
+def _changes_of_rules(before: list[Json], after: list[Json]) -> Iterator[Problem]:
+    old, new = ({rule["name"]: rule for rule in rules} for rules in (before, after))
+    for name in _differing(old, new):
+        if name in old and name in new:
+            message = _changes_of_fields(old[name], new[name])
+        else:
+            rule, verb = (old[name], "removed") if name in old else (new[name], "added")
+            goods = f" for {some(rule['goods'])}" if rule.get("goods") else ""
+            message = Message("{verb}{names}.", verb=verb, names=goods)
+        yield Problem(Message("Rule {name:q}", name=name), message)
+
+
+def _changes_of_people(before: Json, after: Json) -> Iterator[Problem]:
+    """A limit that everyone shares stands at the top of the JSON, and otherwise with each one."""
+    listed = ("format", "agents", "goods", "credits", *_NAMED_RULES)
+    old_top, new_top = (
+        {key: value for key, value in top.items() if key not in listed} for top in (before, after)
+    )
+    people = [name for name in after["agents"] if name in before["agents"]]
+    alike: dict[str, tuple[Message, list[str]]] = {}
+    for name in people:
+        old, new = old_top | before["agents"][name], new_top | after["agents"][name]
+        if old != new:
+            message = _changes_of_fields(old, new)
+            alike.setdefault(message, (message, []))[1].append(name)
+    changes = list(alike.values())
+    for message, names in changes[:_MOST_PEOPLE]:
+        if len(names) == 1:
+            who = Message("{Participant} {name:q}", name=names[0])
+        elif len(names) == len(people):
+            who = Message("Every {participant}")
+        else:
+            who = Message("{Participants} {names}", names=some(names))
+        yield Problem(who, message)
+    if others := [name for _, names in changes[_MOST_PEOPLE:] for name in names]:
+        yield Problem(Message("Other {participants} with changes"), f"{some(others)}.")
+
+
+def _changes_of_fields(before: Json, after: Json) -> Message:
+    parts: list[str] = []
+    for key in _differing(before, after):
+        old, new = before.get(key), after.get(key)
+        if key == "values":
+            parts += _changes_of_values(old or {}, new or {})
+        elif key in (*_PAIR_RULES, "goods", "agents"):
+            parts.append(_changes_of_names(key, old or [], new or []))
+        else:
+            parts.append(_was(key, old, new))
+    return join("; ", parts) + "."
+
+
+def _changes_of_values(before: Json, after: Json) -> Iterator[str]:
+    goods = _differing(before, after)
+    for good in goods[:_MOST_GOODS]:
+        what = Message("the value of {name:q}", name=good)
+        yield _was(what, before.get(good, 0), after.get(good, 0))
+    if len(goods) > _MOST_GOODS:
+        yield Message("so did those of {names}", names=some(goods[_MOST_GOODS:]))
+
+
+def _changes_of_names(key: str, before: Any, after: Any) -> str:
+    """Each is a list of names, or maps names to counts."""
+    parts = []
+    for verb, one, other in ("now has", after, before), ("no longer has", before, after):
+        known = set(other)
+        if names := [name for name in one if name not in known]:
+            parts.append(f"{verb} {some(names)}")
+    return f'the list "{key}" {", and ".join(parts) or "has other counts"}'
+
+
+def _was(what: str, before: Any, after: Any) -> Message:
+    if isinstance(before, list | dict) or isinstance(after, list | dict):
+        return Message("{what} changed", what=what)
+    return Message(
+        "{what} changed from {before} to {after}",
+        what=what,
+        before=_single(before),
+        after=_single(after),
+    )
+
+
+def _single(value: Any) -> str:
+    if value is None:
+        return "not set"
+    return number(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,169 @@
+"""Write a saved job: the result to read, the input, the settings, the proofs and the record."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from evenhand.jobs.saved import layout
+from evenhand.jobs.saved.inputs import InputSheet, add_input, free_title, to_sheets
+from evenhand.jobs.saved.json_sheet import json_table
+from evenhand.jobs.saved.record import Bundles, Origin, Record, fingerprint
+from evenhand.jobs.saved.saved_job import SavedJob
+from evenhand.jobs.saved.settings import ALL_SETTINGS, HEADER, as_texts, settings_rows
+from evenhand.readers.document import Document
+from evenhand.readers.files.source import Upload
+from evenhand.readers.names import Cell
+from evenhand.readers.sheets import lists_goods
+from evenhand.reports import tabular
+from evenhand.reports.tabular import BY_AGENT, NamedTable
+
+if TYPE_CHECKING:
+    from evenhand.reports.standing import Standing
+
+_WITHOUT_POINTS = (BY_AGENT, "By good", "Lists")
+"""The result sheets that are saved after private turns. Even a verdict says something of points."""
+
+
+def write_job(saved: SavedJob, standing: "Standing | None" = None) -> bytes:
+    """The workbook. `standing` is the result with its instance, or None before dividing."""
+    private, kept = saved.wishes is None, saved.dividing.get("keep")
+    results = [] if standing is None else _result_tables(standing, private)
+    inputs = _Inputs([table.name for table in results])
+    inputs.add_files(saved)
+    if kept is not None:
+        inputs.add_kept(kept)
+    record = Record(
+        private,
+        origins={title: sheet.origin for title, sheet in inputs.sheets.items()},
+        settings=setting_texts(saved) | inputs.titles,
+        kept=kept,
+        result_sheets={table.name: _fingerprints(table) for table in results},
+    )
+
+    content = io.BytesIO()
+    with tabular.new_workbook(content) as book:
+        for table in results:
+            tabular.add_table(book, table)
+        for title, sheet in inputs.sheets.items():
+            add_input(book, title, sheet)
+        _add_settings(book, record.settings)
+        if standing is not None and private:
+            record = replace(record, bundles=standing.result.bundles)
+        elif standing is not None:
+            record = replace(record, instance=standing.instance.to_dict())
+            tabular.add_table(book, json_table(layout.PROOFS, standing.result.to_dict()))
+        tabular.add_table(book, json_table(layout.RECORD, record.to_dict()))
+        book.get_worksheet_by_name(layout.RECORD).hide()
+        next(sheet for sheet in book.worksheets() if not sheet.hidden).activate()
+    return content.getvalue()
+
+
+def setting_texts(saved: SavedJob) -> dict[str, list[str]]:
+    """The settings that have a value, but for the files. Their text needs no encoding any more."""
+    arguments = {"job": saved.job, **saved.reading, **saved.dividing, "encoding": None}
+    texts = {
+        name: as_texts(name, value)
+        for name, value in arguments.items()
+        if ALL_SETTINGS[name].kind != "file"
+    }
+    return {name: values for name, values in texts.items() if values}
+
+
+def _result_tables(standing: "Standing", private: bool) -> list[NamedTable]:
+    from evenhand.reports.result_tables import result_sheets
+    from evenhand.reports.standing import Standing
+
+    if private:
+        standing = Standing(standing.instance, standing.result, private=True)
+    tables = result_sheets(standing)
+    return [
+        replace(table, rows=[list(map(_rounded, row)) for row in table.rows])
+        for table in tables
+        if not private or table.name in _WITHOUT_POINTS
+    ]
+
+
+def _rounded(cell: tabular.Cell) -> Cell:
+    """To the 15 digits that spreadsheet programs keep, so that saving again edits nothing."""
+    if cell is None:
+        return ""
+    return cell if isinstance(cell, str) else float(f"{cell:.15g}")
+
+
+def _fingerprints(table: NamedTable) -> dict[str, Any]:
+    rows: list[Any] = [[column.key for column in table.columns], *table.rows]
+    # A long text runs on over several cells, and only what fits the table's width is compared.
+    width = len(table.columns)
+    return {"width": width, "rows": [fingerprint(_as_written(row)[:width]) for row in rows]}
+
+
+def _as_written(row: Sequence[Cell]) -> list[Cell]:
+    *cells, last = row
+    return [*cells, *(tabular.pieces(last) if isinstance(last, str) else [last])]
+
+
+class _Inputs:
+    """The sheets of input, each under a title that no other sheet has."""
+
+    def __init__(self, result_titles: Sequence[str]) -> None:
+        reserved = layout.SETTINGS, layout.PROOFS, layout.RECORD, BY_AGENT, *result_titles
+        self._taken = {title.lower() for title in reserved}
+        self.sheets: dict[str, InputSheet] = {}
+        self.titles: dict[str, list[str]] = {}
+        """By the setting that names them."""
+
+    def add_files(self, saved: SavedJob) -> None:
+        """A workbook that is given twice, as the wishes and as the pairs, is saved once."""
+        added: list[tuple[Upload, list[str]]] = []
+        has_goods_sheet = False
+        for setting in layout.INPUT_TITLES:
+            upload = saved.wishes if setting == "wishes" else saved.reading.get(setting)
+            if upload is None:
+                if setting == "pairs" or (setting == "goods" and not has_goods_sheet):
+                    self._add(setting, [InputSheet(Origin(), [layout.BLANK_HEADERS[setting]])])
+            elif titles := next((titles for file, titles in added if file == upload), None):
+                self.titles[setting] = titles
+            else:
+                file = Document(upload, saved.reading.get("encoding"))
+                self._add(setting, to_sheets(file))
+                added.append((upload, self.titles[setting]))
+                if len(self.titles[setting]) > 1:
+                    has_goods_sheet = any(map(lists_goods, file.sheets))
+
+    def add_kept(self, kept: Bundles) -> None:
+        rows = [layout.ALLOCATION_HEADER, *_allocation_rows(kept)]
+        self._add("keep", [InputSheet(Origin(), rows)])
+
+    def _add(self, setting: str, sheets: list[InputSheet]) -> None:
+        self.titles[setting] = []
+        for sheet in sheets:
+            usual = layout.INPUT_TITLES.get(setting, layout.KEPT)
+            title = free_title(usual if len(sheets) == 1 else sheet.origin.title, self._taken)
+            self.sheets[title] = sheet
+            self.titles[setting].append(title)
+
+
+def _allocation_rows(bundles: Bundles) -> Iterator[Sequence[Cell]]:
+    for name, bundle in bundles.items():
+        for good, count in bundle.items() or [("", 0)]:
+            yield name, good, float(count)
+
+
+def _add_settings(book: Any, texts: Mapping[str, list[str]]) -> None:
+    sheet = book.add_worksheet(layout.SETTINGS)
+    wrapped = {"text_wrap": True, "valign": "top", "bottom": 1, "bottom_color": "#DDDDDD"}
+    styles = [
+        book.add_format(wrapped),
+        book.add_format(wrapped | {"num_format": "@", "bg_color": "#FFF9E5"}),
+        book.add_format(wrapped | {"font_color": "#555555"}),
+    ]
+    for column, width in enumerate((16, 36, 90)):
+        sheet.set_column(column, column, width)
+    sheet.write_row(0, 0, HEADER, book.add_format({"bold": True}))
+    for row, cells in enumerate(settings_rows(texts), 1):
+        for column, (cell, style) in enumerate(zip(cells, styles, strict=True)):
+            sheet.write_blank(row, column, None, style)
+            tabular.write_cell(sheet, row, column, cell, style)
+    sheet.freeze_panes(1, 0)
+    sheet.fit_to_pages(1, 0)
