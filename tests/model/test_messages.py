@@ -1,11 +1,15 @@
+import ast
 import copy
 import pickle
+import string
+from pathlib import Path
 
+import evenhand
 from evenhand import InputError
 from evenhand.jobs.catalogue import STOCK, WORKSHOPS
 from evenhand.model.errors import Problem
 from evenhand.model.messages import Fix, Message, join, option, question, worded
-from evenhand.model.vocabulary import Vocabulary
+from evenhand.model.vocabulary import GENERAL, Vocabulary
 
 
 class Labels(Vocabulary):
@@ -50,3 +54,32 @@ def test_a_remedy_can_be_left_to_buttons():
     asked = question("Are these ranks?", remedy="If so, {fix}.", fix={"ranks": True}) + " Well?"
     assert pickle.loads(pickle.dumps(asked)) == "Are these ranks? If so, add --ranks. Well?"
     assert asked.without_remedy() == "Are these ranks? Well?"
+
+
+def literal_messages():
+    """Each call in the source that makes a message, with its templates and the facts given."""
+    for path in sorted(Path(evenhand.__file__).parent.rglob("*.py")):
+        for call in ast.walk(ast.parse(path.read_text("utf-8"))):
+            maker = getattr(getattr(call, "func", None), "id", None)
+            if maker in ("Message", "question", "note", "fill") and call.args:
+                given = {keyword.arg: keyword.value for keyword in call.keywords}
+                templates = filter(None, [call.args[0], given.get("remedy")])
+                yield f"{path.name}:{call.lineno}", list(templates), set(given)
+
+
+def test_every_template_in_the_source_can_be_filled():
+    """Many are used only for rare faults, where a mistake in one would become a traceback."""
+    faults = []
+    for where, templates, given in literal_messages():
+        if any(isinstance(template, ast.JoinedStr) for template in templates):
+            faults.append((where, "an f-string lets users' text into the template"))
+        if None in given or not all(isinstance(t, ast.Constant) for t in templates):
+            continue
+        text = " ".join(template.value for template in templates)
+        fields = [(name, form) for _, name, form, _ in string.Formatter().parse(text) if name]
+        facts = {name for name, form in fields if form or name not in GENERAL.words}
+        facts = {name.lower() for name in facts if not name.startswith(("--", "@"))}
+        known = given | {"place"} | ({"fix"} if "fixes" in given else set())
+        faults += [(where, f"{name} is not given") for name in facts - known]
+        faults += [(where, f"{name} is a noun") for name in given & GENERAL.words.keys() - facts]
+    assert faults == []

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from evenhand.model.instance import Instance
+from evenhand.model.messages import fill
 from evenhand.model.result import assumptions
 from evenhand.model.sizes import NO_LIMIT
+from evenhand.model.vocabulary import Vocabulary
 from evenhand.model.wording import percent, plural
 
 SHARES = {"aps": "any-price share", "mms": "maximin share"}
@@ -75,16 +77,16 @@ def describe(instance: Instance, result: Mapping[str, Any], headline: str) -> Ve
 
 
 def _stated_rules(instance: Instance) -> list[str]:
-    rules = instance.rules
+    rules, words = instance.rules, instance.vocabulary
     stated = {
         "the supply": True,
-        "min_goods": rules.min_goods.any(),
-        "max_goods": np.any(instance.max_goods < NO_LIMIT),
-        "max_copies": np.any(instance.max_copies < NO_LIMIT),
-        "min_credits": rules.min_credits.any(),
-        "max_credits": np.any(rules.max_credits < NO_LIMIT),
-        "required goods": rules.required,
-        "forbidden goods": instance.forbidden,
+        words.field("min_goods"): rules.min_goods.any(),
+        words.field("max_goods"): np.any(instance.max_goods < NO_LIMIT),
+        words.field("max_copies"): np.any(instance.max_copies < NO_LIMIT),
+        words.field("min_credits"): rules.min_credits.any(),
+        words.field("max_credits"): np.any(rules.max_credits < NO_LIMIT),
+        f"required {words.good.many}": rules.required,
+        f"forbidden {words.good.many}": instance.forbidden,
         plural(len(instance.all_groups), "group"): instance.all_groups,
         plural(len(rules.quotas), "quota"): rules.quotas,
     }
@@ -93,6 +95,7 @@ def _stated_rules(instance: Instance) -> list[str]:
 
 def _checked(instance: Instance, result: Mapping[str, Any]) -> Iterator[str]:
     yield "The result was made for this input, and every bundle is worth what it says."
+    words = instance.vocabulary
     *others, last = _stated_rules(instance)
     rules = f"{', '.join(others)} and {last}" if others else last
     if missed := len(result.get("shortfalls", [])):
@@ -102,9 +105,13 @@ def _checked(instance: Instance, result: Mapping[str, Any]) -> Iterator[str]:
         )
     else:
         yield f"The bundles keep every rule: {rules}."
-    shares = f"Each bound on a participant's {SHARES[result['share']]} follows from its proof"
+    shares = fill(
+        "Each bound on {a_participant}'s {share} follows from its proof",
+        words,
+        share=SHARES[result["share"]],
+    )
     if instance.binding_rule:
-        shares += ". Shares are those without minimums, required goods and quotas"
+        shares += fill(". Shares are those without minimums, required {goods} and quotas", words)
     if result.get("worst_ratio") is None:
         yield f"{shares}. All are 0, so they say nothing about this allocation."
     else:
@@ -114,15 +121,16 @@ def _checked(instance: Instance, result: Mapping[str, Any]) -> Iterator[str]:
         if result.get("worst_ratio") is not None:
             yield f"The method promises {part} of each share for this input, and everyone has that."
     if welfare := result.get("welfare"):
-        yield _welfare(welfare, bool(missed))
+        yield _welfare(welfare, bool(missed), words)
 
 
-def _welfare(welfare: Mapping[str, Any], missed: bool) -> str:
+def _welfare(welfare: Mapping[str, Any], missed: bool, words: Vocabulary) -> str:
     rivals = "that falls no further short" if missed else "within the rules"
     served, most = welfare["served"], welfare["served_bound"]
+    more = "more" if most == served else f"more than {most:,}"
     sentence = (
-        f"The welfare proof: this allocation gives {plural(served, 'participant')} something of "
-        f"value, and none {rivals} does so for more{'' if most == served else f' than {most:,}'}."
+        f"The welfare proof: this allocation gives {words.participant.counted(served)} something "
+        f"of value, and none {rivals} does so for {more}."
     )
     if welfare["efficiency"] is None:
         return sentence
@@ -145,7 +153,7 @@ def _trusted(instance: Instance, result: Mapping[str, Any]) -> Iterator[str]:
     if result.get("shortfalls"):
         yield "That the rules could not all be met, and that no allocation falls less short."
     if instance.rules.avoid:
-        yield "That no allocation gives out fewer avoided goods."
+        yield f"That no allocation gives out fewer avoided {instance.vocabulary.good.many}."
     if result.get("changed") is not None:
         yield (
             "That the list of changes is complete and as short as possible: that needs the earlier "

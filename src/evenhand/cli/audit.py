@@ -13,6 +13,7 @@ from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_OF_MANY, SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
 from evenhand.model.errors import InputError, Problem
+from evenhand.model.vocabulary import Noun
 from evenhand.model.wording import listing, number, percent, plural
 from evenhand.reports.summary import SHARE_NAMES
 from evenhand.reports.tabular import BY_AGENT, Answer, Column, NamedTable
@@ -75,7 +76,7 @@ def audit(
         notes.append(f"{STOPS[report.stopped]}; whatever was still open is undecided.")
         warn(notes[-1])
     writers = output.writers(lambda: _answer(report), notes)
-    output.deliver(report.to_dict, lambda: _show(report), writers)
+    output.deliver(report.to_dict, lambda: _show(report, instance.vocabulary.participant), writers)
 
 
 def _properties(report: Audit) -> list[tuple[str, str, str]]:
@@ -106,9 +107,10 @@ def _answer(report: Audit) -> Answer:
     verdict = f"The allocation has {answers.count(True)} of {len(answers)} properties"
     if None in answers:
         verdict += f", with {answers.count(None)} undecided"
+    verdict += "."
     if not report.properties["feasible"].holds:
-        verdict = f"The allocation is not feasible. {report.properties['feasible'].reason[:-1]}"
-    sentences = [f"{verdict}.", f"Share means the {SHARE_NAMES[report.share]}."]
+        verdict = f"The allocation is not feasible. {report.properties['feasible'].reason}"
+    sentences = [verdict, f"Share means the {SHARE_NAMES[report.share]}."]
     tables = [
         NamedTable("Properties", PROPERTIES, _properties(report)),
         NamedTable(BY_AGENT, STANDINGS, rows),
@@ -116,7 +118,7 @@ def _answer(report: Audit) -> Answer:
     return Answer("Audit of an allocation", [*sentences, *_remarks(report, None)], tables)
 
 
-def _show(report: Audit) -> None:
+def _show(report: Audit, person: Noun) -> None:
     table(("Property", "Holds", "Why"), _properties(report), numeric=())
     say()
     shown = list(report.agents.items())
@@ -128,11 +130,13 @@ def _show(report: Audit) -> None:
         for name, own in shown
     ]
     table(
-        ("Participant", "Holds", "Worth", report.share.upper(), "Ratio"), agents, numeric=(2, 3, 4)
+        (person.one.capitalize(), "Holds", "Worth", report.share.upper(), "Ratio"),
+        agents,
+        numeric=(2, 3, 4),
     )
     say()
     if len(shown) < len(report.agents):
-        everyone = plural(len(report.agents), "participant")
+        everyone = person.counted(len(report.agents))
         order = "any with nothing first, then by ratio, then by worth"
         say(f"These are {len(shown)} of {everyone}: {order}. For all, add -o audit.csv.")
     for sentence in _remarks(report, SHOWN_OF_MANY):

@@ -8,7 +8,8 @@ from evenhand.cli.output import ENDINGS, AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
-from evenhand.model.wording import joined, number, plural
+from evenhand.model.vocabulary import Noun, Vocabulary
+from evenhand.model.wording import joined, number
 from evenhand.reports.tabular import BY_AGENT, Answer, Cell, Column, NamedTable
 
 SHOWN_GOODS = 8
@@ -42,7 +43,7 @@ def market(
     if as_json and found.prices is None:
         warn(summary(found))
     writers = output.writers(lambda: _answer(found), instance.notes)
-    output.deliver(found.to_dict, lambda: _show(found), writers)
+    output.deliver(found.to_dict, lambda: _show(found, instance.vocabulary), writers)
 
 
 def _answer(found: Market) -> Answer:
@@ -60,25 +61,28 @@ def _answer(found: Market) -> Answer:
     return Answer("Market equilibrium", [summary(found)], tables)
 
 
-def _show(found: Market) -> None:
+def _show(found: Market, words: Vocabulary) -> None:
     say(summary(found))
     if found.prices is None or found.agents is None:
         say("One exists. To search for longer, raise --time-limit.")
         return
     prices = [(good, number(price)) for good, price in found.prices.items()]
-    _table(("Good", "Price per copy"), prices, [1])
+    _table(words.good, (f"Price per {words.copy.one}",), prices, [1])
     rows = [
         (name, number(own.budget), number(own.spent), number(own.value), _amounts(own))
         for name, own in found.agents.items()
     ]
-    _table(("Participant", "Budget", "Spent", "Value", "Buys"), rows, [1, 2, 3])
+    _table(words.participant, ("Budget", "Spent", "Value", "Buys"), rows, [1, 2, 3])
 
 
-def _table(headers: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[int]) -> None:
+def _table(
+    noun: Noun, headers: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[int]
+) -> None:
+    """A table with a row for each `noun`, whose names come before the columns of `headers`."""
     say()
-    table(headers, rows[:SHOWN_ROWS], numeric)
+    table((noun.one.capitalize(), *headers), rows[:SHOWN_ROWS], numeric)
     if (more := len(rows) - SHOWN_ROWS) > 0:
-        say(f"... and {plural(more, 'more ' + headers[0].lower())}. For all, add -o market.xlsx.")
+        say(f"... and {more:,} more {noun.form(more)}. For all, add -o market.xlsx.")
 
 
 def _amounts(purchase: Purchase) -> str:

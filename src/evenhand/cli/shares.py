@@ -11,7 +11,7 @@ from evenhand.cli.output import ENDINGS, AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
-from evenhand.model.wording import plural
+from evenhand.model.vocabulary import Noun
 from evenhand.reports.tabular import BY_AGENT, Answer, Cell, Column, NamedTable
 
 COLUMNS = (
@@ -47,7 +47,7 @@ def shares(
     for caveat in found.caveats if as_json else ():
         warn(caveat)
     writers = output.writers(lambda: _answer(found), instance.notes)
-    output.deliver(found.to_dict, lambda: _show(found), writers)
+    output.deliver(found.to_dict, lambda: _show(found, instance.vocabulary.participant), writers)
 
 
 def _answer(found: Shares) -> Answer:
@@ -68,20 +68,24 @@ def _remarks(found: Shares) -> Iterator[str]:
         yield "To narrow the intervals, raise --time-limit or --jobs."
 
 
-def _show(found: Shares) -> None:
+def _show(found: Shares, person: Noun) -> None:
     say(summary(found))
     names = list(found)
     if len(names) > SHOWN_ROWS:
         names = sorted(names, key=lambda name: found[name].exact)[:SHOWN_ROWS]
     say()
     if found[names[0]].mms is None:
-        table(("Participant", "Any-price share"), [(n, repr(found[n].aps)) for n in names], [1])
+        table(
+            (person.one.capitalize(), "Any-price share"),
+            [(n, repr(found[n].aps)) for n in names],
+            [1],
+        )
     else:
         rows = [(name, repr(found[name].mms), repr(found[name].aps)) for name in names]
-        table(("Participant", "Maximin share", "Any-price share"), rows, [1, 2])
+        table((person.one.capitalize(), "Maximin share", "Any-price share"), rows, [1, 2])
     if more := len(found) - len(names):
-        say(f"... and {plural(more, 'more participant')}. For all, add -o shares.csv.")
+        say(f"... and {more:,} more {person.form(more)}. For all, add -o shares.csv.")
     say()
     for sentence in _remarks(found):
         say(sentence)
-    say("--json lists every participant, with the witnesses of their shares.")
+    say(f"--json lists every {person.one}, with the witnesses of their shares.")

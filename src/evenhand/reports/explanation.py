@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from evenhand.model.bundles import Bundle
 from evenhand.model.instance import Instance
+from evenhand.model.messages import fill
 from evenhand.model.result import Outcome, Result
+from evenhand.model.vocabulary import Vocabulary
 from evenhand.model.wording import number, ordinal, percent
-from evenhand.reports.fates import Fates
+from evenhand.reports.missed_wishes import MissedWishes
 from evenhand.reports.participant import Participant
 from evenhand.reports.prose import (
     Block,
@@ -23,18 +25,20 @@ from evenhand.reports.summary import SHARE_NAMES
 from evenhand.reports.wishes import SHOWN_WISHES, Wishes
 
 
-def share_meaning(share: str) -> str:
+def share_meaning(share: str, words: Vocabulary) -> str:
     if share == "mms":
-        return (
-            "Imagine that you sort all the goods into one pile for each participant, and that "
+        template = (
+            "Imagine that you sort all the {goods} into one pile for each {participant}, and that "
             "everyone else picks a pile before you. Your fair share is the most that you could "
             "make sure of in that way."
         )
-    return (
-        "Imagine that the goods are for sale, and that you have your part of the money needed to "
-        "buy them all. Someone else sets the prices, as awkwardly for you as possible. Your fair "
-        "share is the most that you could still be sure to buy."
-    )
+    else:
+        template = (
+            "Imagine that the {goods} are for sale, and that you have your part of the money "
+            "needed to buy them all. Someone else sets the prices, as awkwardly for you as "
+            "possible. Your fair share is the most that you could still be sure to buy."
+        )
+    return fill(template, words)
 
 
 class Explainer:
@@ -47,16 +51,16 @@ class Explainer:
         self._discreet = not names_others and self.standing.size < CROWD
         self._reasons = Reasons(instance.for_shares, result)
         self._wishes = Wishes(self.standing)
-        self._fates = Fates(self.standing, self._wishes, names_others)
+        self._missed = MissedWishes(self.standing, self._wishes, names_others)
         self._shortfalls: dict[str | None, list[str]] = {}
-        for own in result.shortfalls:
-            self._shortfalls.setdefault(own.get("agent"), []).append(missed(own, self._words))
+        for entry in result.shortfalls:
+            self._shortfalls.setdefault(entry.get("agent"), []).append(missed(entry, self._words))
 
     def explain(self, name: str) -> Explanation:
         instance, outcome = self._instance, self._result.agents[name]
         index = instance.agent_index[name]
         person, bundle = Participant(instance, index, self._words), self.standing.bundle(index)
-        notes = [*self._fates.unasked(index), *self._circumstances(name)]
+        notes = [*self._missed.unasked(index), *self._circumstances(name)]
         sections: dict[str, Sequence[Block]]
         if self.standing.one_each:
             reasons = list(self._better_choices(person))
@@ -100,8 +104,8 @@ class Explainer:
             return "You get the most that you could have had.", f"{worth}."
         if outcome.ratio is not None:
             return f"You get at least {percent(outcome.ratio)} of your fair share.", share
-        count = self._words.copy.counted(int(standing.loads[index]))
-        among = ", with a first choice among them" * (rank == 1)
+        count = self._words.item.counted(int(standing.loads[index]))
+        among = ", with a first choice among them" if rank == 1 else ""
         return f"You get {gets if len(outcome.bundle) == 1 else count + among}.", f"{worth}."
 
     def _circumstances(self, name: str) -> Iterator[str]:
@@ -121,8 +125,8 @@ class Explainer:
         got = standing.best_ranks[index] or math.inf
         better = [wish for wish in self._wishes.of(index) if wish.rank < got]
         for wish in better:
-            fate = self._fates.of(index, wish)
-            yield f"{person.good(wish.good)} ({ordinal(wish.rank)} choice): {fate}"
+            reason = self._missed.of(index, wish)
+            yield f"{person.good(wish.good)} ({ordinal(wish.rank)} choice): {reason}"
         ranks = standing.choices.rank[slice(*standing.choices.offsets[index : index + 2])]
         if rest := int((ranks < got).sum()) - len(better):
             template = "You also missed {rest:goods} that you ranked no higher than these."
@@ -134,7 +138,7 @@ class Explainer:
             (
                 person.good(wish.good),
                 person.worth(wish.good) if wish.good in person.steps else number(wish.worth),
-                self._fates.of(index, wish),
+                self._missed.of(index, wish),
             )
             for wish in wishes
         ]
@@ -164,14 +168,14 @@ class Explainer:
         yield f"{claim}, so your part of the whole is {part}."
         share = self._result.share
         yield (
-            f"{share_meaning(share)} It is measured by your own values alone, and is known as "
-            f"the {SHARE_NAMES[share]}."
+            f"{share_meaning(share, self._words)} It is measured by your own values alone, and is "
+            f"known as the {SHARE_NAMES[share]}."
         )
         if self._instance.binding_rule:
-            yield (
-                "It is worked out as if there were no minimums, required goods or quotas, and "
-                "limits on credits count only as a number of goods. Those rules come first, so no "
-                "part of it was promised."
+            yield self.standing.say(
+                "It is worked out as if there were no minimums, required {goods} or quotas, and "
+                "limits on credits count only as a number of {goods}. Those rules come first, so "
+                "no part of it was promised."
             )
 
     @property
@@ -187,7 +191,7 @@ class Explainer:
             promise = self._result.guarantee
             yield (
                 "What you get is worth less than that figure. Your true share may be lower than "
-                "the figure. Not every way of dividing aims at a full share for all, and goods "
+                "the figure. Not every way of dividing aims at a full share for all, and things "
                 "that cannot be cut do not always allow one."
                 + (f" Everyone was promised at least {percent(promise)}." if promise else "")
             )
@@ -217,9 +221,10 @@ def _received(person: Participant, bundle: Bundle, outcome: Outcome) -> Iterator
     else:
         yield f"You receive no {words.good.many}."
     if len(bundle) > 1 and not person.separable:
-        yield "Goods can overlap in their use to you, so each line is what it adds to those above."
+        overlap = "{Goods} can overlap in their use to you"
+        yield fill(overlap, words) + ", so each line is what it adds to those above."
     if agent.max_value < math.inf:
-        capped = f", so this counts as {number(outcome.value)}" * (total > agent.max_value)
+        capped = f", so this counts as {number(outcome.value)}" if total > agent.max_value else ""
         yield f"Your value is capped at {number(agent.max_value)}{capped}."
     if person.limits:
         yield person.limits_sentence()

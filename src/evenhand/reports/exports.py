@@ -12,6 +12,7 @@ import numpy as np
 from evenhand.model.arrays import Ints, locate
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message, option
 from evenhand.model.valuations.base import plain
 from evenhand.reports.standing import Standing
 
@@ -20,7 +21,7 @@ _PAPER = re.compile(r"#?0*([0-9]+)(?:[.,]00?)?")  # A spreadsheet may write 1 as
 
 
 def _refusal(message: str) -> InputError:
-    return InputError(Problem("--export", message))
+    return InputError(Problem(option("export"), message))
 
 
 def _emails(instance: Instance) -> Sequence[str]:
@@ -33,10 +34,11 @@ def _emails(instance: Instance) -> Sequence[str]:
     if len(found) == 1:
         return _distinct(found[0], names, "address")
     odd = next(name for name in names if not _EMAIL.fullmatch(name))
-    raise _refusal(
-        f"HotCRP knows reviewers by e-mail address, and {quote(odd)} is not one. "
-        "Name them by their addresses, with --agent-column if the table has such a column."
+    template = (
+        "HotCRP knows reviewers by e-mail address, and {odd:q} is not one. "
+        "Name them by their addresses, with {--agent-column} if the table has such a column."
     )
+    raise _refusal(Message(template, odd=odd))
 
 
 def _numbers(instance: Instance) -> Sequence[str]:
@@ -60,8 +62,9 @@ def _distinct(keys: Sequence[str], names: Sequence[str], what: str) -> Sequence[
 def _once_each(instance: Instance, agents: Ints, goods: Ints, copies: Ints) -> None:
     if len(twice := np.flatnonzero(copies > 1)):
         who, paper = instance.agents[agents[twice[0]]], instance.goods[goods[twice[0]]]
-        message = f"{quote(who)} could be given {quote(paper)} more than once. Add --max-copies 1."
-        raise InputError(Problem("--export", message, fix={"max_copies": 1}))
+        template = "{who:q} could be given {paper:q} more than once."
+        fix = {"max_copies": 1}
+        raise _refusal(Message(template, remedy="{Fix}.", who=who, paper=paper, fix=fix))
 
 
 def _hotcrp(standing: Standing) -> bytes:

@@ -63,24 +63,25 @@ def details_of(standing: Standing, name: str) -> list[str]:
     return [column.get(name, "") for column in standing.instance.details.values()]
 
 
-def choice_counts(standing: Standing) -> list[tuple[str, int]]:
-    """The copies given out, by which choice each is of its holder; then the people with none."""
+def choice_counts(standing: Standing) -> list[tuple[str, int, bool]]:
+    """The copies given out, by which choice each is of its holder; then the people with none.
+
+    Each row has a label, a count, and whether that outcome is welcome.
+    """
     ranks = np.minimum(standing.ranks, COUNTED_CHOICES + 1)
-    tally = counts(ranks, standing.count, 2).tolist()
-    rows = [
-        (f"{ordinal(rank).capitalize()} choice" if rank <= COUNTED_CHOICES else "A later choice", n)
-        for rank, n in enumerate(tally[1:], 1)
-    ]
-    avoided, unasked = (
-        int(standing.count[own].sum()) for own in (standing.avoided, standing.unasked)
-    )
-    required = int(standing.count[(ranks == 0) & ~standing.unasked].sum())
+    rows = []
+    for rank, count in enumerate(counts(ranks, standing.count, 2).tolist()[1:], 1):
+        which = ordinal(rank).capitalize() if rank <= COUNTED_CHOICES else "A later"
+        rows.append((f"{which} choice", count, True))
+    avoided = int(standing.count[standing.avoided].sum())
+    unasked = int(standing.count[standing.unasked].sum())
     others = [
-        ("Required", required),
-        ("Not asked for", unasked - avoided),
-        ("Asked to avoid", avoided),
-        ("Nothing", int((standing.loads == 0).sum()) * standing.one_each),
+        ("Required", int(standing.count[(ranks == 0) & ~standing.unasked].sum()), True),
+        ("Not asked for", unasked - avoided, False),
+        ("Asked to avoid", avoided, False),
     ]
+    if standing.one_each:
+        others.append(("Nothing", int((standing.loads == 0).sum()), False))
     return rows + [row for row in others if row[1]]
 
 

@@ -41,7 +41,10 @@ class Participant:
         most = min(self.supply(good), limits.max_goods, limits.max_copies)
         if not self.separable or steps[0][1] >= most:
             return number(steps[0][0])
-        words = [number(worth) + f" each for {n:,}" * (n > 1) for worth, n in steps[:SHOWN_STEPS]]
+        words = [
+            f"{number(worth)} each for {count:,}" if count > 1 else number(worth)
+            for worth, count in steps[:SHOWN_STEPS]
+        ]
         if len(steps) > SHOWN_STEPS:
             words.append("less")
         elif self.agent.usable[good] < most:

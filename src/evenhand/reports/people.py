@@ -13,8 +13,8 @@ def figure_headers(standing: Standing) -> Sequence[str]:
         return ("Choice",)
     if standing.by_shares:
         return "Worth", "Share at most", "Ratio"
-    best = "Best possible" + " at most" * (not standing.knows_best)
-    return standing.words.copy.many.capitalize(), "Worth", best
+    best = "Best possible" if standing.knows_best else "Best possible at most"
+    return standing.words.item.many.capitalize(), "Worth", best
 
 
 def figures(standing: Standing, index: int) -> Sequence[str]:
@@ -23,9 +23,9 @@ def figures(standing: Standing, index: int) -> Sequence[str]:
     if standing.one_each:
         if rank := int(standing.best_ranks[index]):
             return (ordinal(rank),)
-        own = slice(*standing.offsets[index : index + 2])
-        if standing.unasked[own].any():
-            return ("avoided" if standing.avoided[own].any() else "not asked for",)
+        held = slice(*standing.offsets[index : index + 2])
+        if standing.unasked[held].any():
+            return ("avoided" if standing.avoided[held].any() else "not asked for",)
         return ("required" if standing.loads[index] else "-",)
     worth = number(standing.values[index])
     if standing.by_shares:

@@ -34,7 +34,7 @@ class Table:
         def cut(row: Row) -> Row:
             return row[:column] + row[column + 1 :]
 
-        numeric = [own - (own > column) for own in self.numeric if own != column]
+        numeric = [at - 1 if at > column else at for at in self.numeric if at != column]
         total = self.total and cut(self.total)
         return Table(cut(self.headers), [cut(row) for row in self.rows], numeric, total)
 
@@ -78,13 +78,17 @@ def some_of(names: Sequence[str], at: Ints | None = None, most: int = 4) -> str:
     count = len(names if at is None else at)
     first = range(count if count <= most else most - 1)
     shown = [named(names[n if at is None else at[n]]) for n in first]
-    return series(shown + [f"{count - len(shown):,} more"] * (count > most) or ["nothing"])
+    if count > most:
+        shown.append(f"{count - len(shown):,} more")
+    return series(shown or ["nothing"])
 
 
 def clauses(cases: Iterable[str], count: int, most: int) -> str:
     """The first `most` of `count` cases, between semicolons."""
     shown = list(itertools.islice(cases, most))
-    return "; ".join(shown + [f"and {count - most:,} more"] * (count > most))
+    if count > most:
+        shown.append(f"and {count - most:,} more")
+    return "; ".join(shown)
 
 
 def sentence(clause: str) -> str:

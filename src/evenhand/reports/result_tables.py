@@ -85,24 +85,25 @@ def _summary(standing: Standing) -> Iterator[Sequence[Cell]]:
 def _handouts(standing: Standing) -> Iterator[NamedTable]:
     instance, words = standing.instance, standing.words
     person, good = (Column(noun.one, width=28) for noun in (words.participant, words.good))
-    details, unit = (
-        [Column(header, width=20) for header in instance.details],
-        Column(words.copy.many),
-    )
+    details = [Column(header, width=20) for header in instance.details]
+    unit = Column(words.copy.many)
     several = bool(standing.count.max(initial=0) > 1)
 
     def lines() -> Iterator[Sequence[Cell]]:
         for roster in rosters(standing):
             for name, count in roster.lines:
-                yield [roster.title, name, *details_of(standing, name), *[count] * several]
+                line = [roster.title, name, *details_of(standing, name)]
+                yield [*line, count] if several else line
         for name in without_goods(standing):
             yield ["(nothing)", name, *details_of(standing, name)]
 
+    columns = [good, person, *details]
     paged = bool(len(standing.good) >= PAGED_LINES * (standing.given > 0).sum())
-    yield NamedTable("Lists", [good, person, *details, *[unit] * several], lines(), paged)
+    yield NamedTable("Lists", [*columns, unit] if several else columns, lines(), paged)
     if not standing.private:
         counted = Column(words.participant.many) if standing.one_each else unit
-        yield NamedTable("Choices", [Column("choice", width=20), counted], choice_counts(standing))
+        choices = [row[:2] for row in choice_counts(standing)]
+        yield NamedTable("Choices", [Column("choice", width=20), counted], choices)
     if standing.loads.max() > 1:
         loads = zip(instance.agents, standing.loads.tolist(), strict=True)
         rows = ([name, *details_of(standing, name), load] for name, load in loads)

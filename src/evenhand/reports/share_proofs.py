@@ -32,7 +32,7 @@ class Reasons:
         kind = outcome.proof["kind"]
         if self._result.share == "mms" and kind != "mms":
             yield (
-                "Suppose that every good had a price, and that you had "
+                f"Suppose that every {person.words.good.one} had a price, and that you had "
                 f"{fraction(person.agent.entitlement)} of the money needed to buy them all. "
                 "However you made the piles, you could afford the cheapest one. So your share is "
                 "no higher than what that money can buy at the prices that suit you least."
@@ -59,15 +59,18 @@ class Reasons:
 
         total, part = cost(goods), person.agent.entitlement
         budget = math.floor(part * total)
-        others = len(goods) < len(self._instance.goods)
-        yield (
+        noun = person.words.good
+        opening = (
             "One awkward price list is enough to show it, and here is one. The prices are made up "
             "for this purpose: nobody pays them."
-            + " Goods that are not listed are free, and of no use to you."
-            * others
         )
+        if len(goods) < len(self._instance.goods):
+            opening += (
+                f" {noun.many.capitalize()} that are not listed are free, and of no use to you."
+            )
+        yield opening
         table = Table(
-            ("Good", person.worth_header, "Price each", "Copies", "Price of all"),
+            (noun.one.capitalize(), person.worth_header, "Price each", "How many", "Price of all"),
             shortened(goods, row, lambda rest: f"{cost(rest):,}"),
             (1, 2, 3, 4),
             ("Everything", "", "", "", f"{total:,}"),
@@ -92,7 +95,8 @@ class Reasons:
         if not person.separable and math.isclose(
             bound, agent.valuation.value(agent.usable), rel_tol=TOLERANCE
         ):
-            yield f"Even all the goods together are worth at most {number(bound)} to you."
+            goods = person.words.good.many
+            yield f"Even all the {goods} together are worth at most {number(bound)} to you."
             return
         part = agent.entitlement / (1 - count * agent.entitlement)
         if count:
@@ -103,17 +107,22 @@ class Reasons:
                 "never lower your share, whichever items are set aside."
             )
         pieces = self._slice(person, count)
-        yield (
-            f"Suppose that the {'remaining ' * bool(count)}goods could be cut like cake, and that "
-            f"you were given {fraction(part)} of each. There are always prices at which your "
-            "money buys nothing better than that slice."
-            + " What you could not use or hold is left out of it."
-            * self._is_cut(person, part)
-            + " Each piece is counted at the most that it could add, as if no good could stand "
-            "in for another." * (not person.separable)
+        goods = f"remaining {person.words.good.many}" if count else person.words.good.many
+        opening = (
+            f"Suppose that the {goods} could be cut like cake, and that you were given "
+            f"{fraction(part)} of each. There are always prices at which your money buys nothing "
+            "better than that slice."
         )
+        if self._is_cut(person, part):
+            opening += " What you could not use or hold is left out of it."
+        if not person.separable:
+            opening += (
+                " Each piece is counted at the most that it could add, as if none could stand in "
+                "for another."
+            )
+        yield opening
         yield from _counted(person, pieces, bound, "Worth of one")
-        yield f"So your share is {'at most ' * bool(bound)}{number(bound)}."
+        yield f"So your share is at most {number(bound)}." if bound else "So your share is 0."
 
     def _is_cut(self, person: Participant, part: Fraction) -> bool:
         """Whether the slice may hold less than their part of each good that they value."""
@@ -144,14 +153,14 @@ class Reasons:
                 "Suppose that you were first handed these for free: "
                 f"{named_listing(instance.named(anchor))}. They are worth {number(base)} to you."
             )
-        rest = "everything else" if anchor else "each good"
+        rest = "everything else" if anchor else f"each {person.words.good.one}"
         yield (
             f"Suppose that you were given {fraction(agent.entitlement)} of {rest}, cut like cake, "
             "with each piece counted as if it were the only one added. There are always prices "
             "at which your money adds no more than that slice does."
         )
         yield from _counted(person, pieces, extra, "One adds")
-        added = f"{number(base)} + {number(extra)} = " * bool(anchor)
+        added = f"{number(base)} + {number(extra)} = " if anchor else ""
         yield f"So your share is at most {added}{number(outcome.share_bound)}."
 
 
@@ -172,7 +181,7 @@ def _counted(person: Participant, pieces: list[Piece], level: float, worth: str)
     if not level:
         amount = math.fsum(amount for _, amount, _ in pieces)
         yield (
-            f"The pieces of value to you come to {number(amount)} of an item. Real goods cannot "
+            f"The pieces of value to you come to {number(amount)} of an item. Real ones cannot "
             "be cut, and less than one whole item secures nothing."
         )
         return
@@ -191,14 +200,14 @@ def _counted(person: Participant, pieces: list[Piece], level: float, worth: str)
         return names, number(amounts[whole]), number(whole), counts_for([whole])
 
     yield Table(
-        ("Goods", "Items in your slice", worth, "Counts for"),
+        (person.words.good.many.capitalize(), "Items in your slice", worth, "Counts for"),
         shortened(list(amounts), row, counts_for),
         (1, 2, 3),
         ("The slice", "", "", counts_for(list(amounts))),
     )
     if pieces[0][2] > level * (1 + TOLERANCE):
         yield (
-            "Real goods cannot be cut, and one item can do no more than fill your whole share. "
+            "Real items cannot be cut, and one can do no more than fill your whole share. "
             f"So no whole item is counted above {number(level)} here, and the slice then comes to "
             "just that. With any higher figure in its place, the slice falls short of that figure."
         )

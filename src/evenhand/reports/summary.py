@@ -24,27 +24,25 @@ def routine_notes(instance: Instance) -> list[str]:
 
 def remarks(standing: Standing, brief: bool = False) -> Iterator[str]:
     instance, result = standing.instance, standing.result
-    zeros, share = (
-        int((standing.shares == 0).sum()),
-        f"Fair share means the {SHARE_NAMES[result.share]}",
-    )
+    zeros = int((standing.shares == 0).sum())
+    meaning = f"Fair share means the {SHARE_NAMES[result.share]}"
     if zeros:
         who = "everyone" if zeros == standing.size else standing.words.participant.counted(zeros)
         why = ": what they asked for would be too little to go round if everyone wanted it"
         yield (
-            f"{share}. It is 0 for {who}, and so says nothing about how well they did"
+            f"{meaning}. It is 0 for {who}, and so says nothing about how well they did"
             f"{'' if brief else why}."
         )
     if zeros < standing.size:
-        share = "Of the others' shares," if zeros else f"{share};"
+        opening = "Of the others' shares," if zeros else f"{meaning};"
         if result.guarantee:
             part = "half" if result.guarantee == HALF else "a third"
-            yield f"{share} {part}{' of it' * (not zeros)} was guaranteed in advance."
-        elif instance.binding_rule or result.changed is not None:
-            yield from [f"{share} it is worked out without minimums and quotas."] * (not zeros)
-        else:
+            yield f"{opening} {part}{'' if zeros else ' of it'} was guaranteed in advance."
+        elif not instance.binding_rule and result.changed is None:
             reason = why_not_third(instance) or f"{result.method} has no guarantee"
-            yield f"{share} no part was promised in advance, since {reason}."
+            yield f"{opening} no part was promised in advance, since {reason}."
+        elif not zeros:
+            yield f"{opening} it is worked out without minimums and quotas."
     if result.optimal is not None:
         ended = "found" if result.optimal else "did not prove that it found"
         yield f"The method {result.method} {ended} the optimum of its own objective."

@@ -42,7 +42,7 @@ class Troubles:
 
     def _rules_not_met(self) -> Finding:
         words, shortfalls = self._words, self._result.shortfalls
-        cases = clauses((missed(own, words) for own in shortfalls), len(shortfalls), SHOWN)
+        cases = clauses((missed(entry, words) for entry in shortfalls), len(shortfalls), SHOWN)
         count = plural(len(shortfalls), "minimum is", "minimums are")
         needed, supply = int(self._instance.rules.min_goods.sum()), int(self._instance.copies.sum())
         cause = sentence(cases)
@@ -66,7 +66,7 @@ class Troubles:
             causes.append(f"{empty:,} of them {'gets' if empty == 1 else 'get'} nothing at all.")
         found = Finding("nothing", "bad", f"{fact}.")
         if (without & asks).any():
-            found = self._unserved(found, without & asks)
+            found = self._unserved(fact, without & asks)
         if silent := int((without & ~asks).sum()):
             they = "They" if silent == count else f"{silent:,} of them"
             causes.append(f"{they} asked for nothing that they could be given.")
@@ -74,8 +74,9 @@ class Troubles:
                 found = replace(found, remedy="Check their entries, or ask them to choose again.")
         return replace(found, cause=" ".join(filter(None, [*causes, found.cause])))
 
-    def _unserved(self, found: Finding, waiting: Flags) -> Finding:
+    def _unserved(self, clause: str, waiting: Flags) -> Finding:
         """Why those get nothing who asked for something that they may have."""
+        found = Finding("nothing", "bad", f"{clause}.")
         standing, words, cells = self._standing, self._words, self._instance.runs.cells
         if could := int((waiting & self._left.takers).sum()):
             they = "They" if could == (standing.values == 0).sum() else f"{could:,} of them"
@@ -87,7 +88,7 @@ class Troubles:
         found = replace(found, control="supply")
         if served == supply:
             there = f"there {'is' if supply == 1 else 'are'} only {words.copy.counted(supply)}"
-            return replace(found, fact=f"{found.fact[:-1]}, because {there}.", remedy=f"{remedy}.")
+            return replace(found, fact=f"{clause}, because {there}.", remedy=f"{remedy}.")
         if standing.spare[wanted].any():
             cause = "What they asked for is taken, or a rule keeps it from them."
             remedy += ", or relax a rule"
@@ -179,7 +180,7 @@ class Troubles:
         rest = (standing.spare > 0) & ~left.free & ~left.ruled
         if not rest.any():
             return
-        more = "Besides, " * bool((standing.spare[~rest] > 0).any())
+        more = "Besides, " if standing.spare[~rest].any() else ""
         found = Finding("spare", "plain", f"{more}{self._spare(rest)}, in {self._goods(rest)}.")
         if not standing.one_each:
             found = replace(found, fact=f"{more}{self._spare(rest)}: {self._goods(rest)}.")

@@ -14,7 +14,7 @@ from evenhand.fair_shares.under_rules import shares_under_rules
 from evenhand.model.arrays import Flags, Floats, Ints
 from evenhand.model.errors import quote
 from evenhand.model.valuations.base import plain
-from evenhand.model.wording import number, plural
+from evenhand.model.wording import number
 
 FEW_AGENTS = 50
 """Up to here, every share is sought. Past it, only those of agents who might be below theirs."""
@@ -83,13 +83,13 @@ class _Search:
         """A yes is no comfort to those whose share is 0."""
         if not (zeros := int((self.upper == 0).sum())):
             return ""
-        everyone = plural(len(self.upper), "participant")
+        everyone = self.instance.vocabulary.participant.counted(len(self.upper))
         return f"The share is 0 for {zeros:,} of {everyone}, so for them even nothing would pass."
 
     def finding(self) -> Finding:
         below, unsettled = self.below(), len(self.unsettled())
         if not below.any():
-            who = plural(unsettled, "participant")
+            who = self.instance.vocabulary.participant.counted(unsettled)
             reason = f"The shares of {who} could not be narrowed enough."
             return undecided(self.clock, reason) if unsettled else Finding(True, self._zeros())
         instance = self.instance

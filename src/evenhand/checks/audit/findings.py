@@ -8,7 +8,6 @@ import numpy as np
 from evenhand.clock import Clock
 from evenhand.model.arrays import Flags
 from evenhand.model.instance import Instance
-from evenhand.model.wording import plural
 
 ROUNDING = 1e-12
 """Values this close, relatively, count as equal, so that 0.1 + 0.2 does not beat 0.3."""
@@ -29,7 +28,10 @@ def failed(instance: Instance, fails: Flags, reason: str, witness: dict[str, Any
     """A failure for the marked agents, of which `reason` and `witness` describe one."""
     agents = [instance.agents[index] for index in np.flatnonzero(fails).tolist()]
     if len(agents) > 1:
-        reason += f" It fails for {plural(len(agents) - 1, 'other participant')} too."
+        others = len(agents) - 1
+        reason += (
+            f" It fails for {others:,} other {instance.vocabulary.participant.form(others)} too."
+        )
     return Finding(False, reason, witness, agents)
 
 

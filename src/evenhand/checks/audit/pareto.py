@@ -112,8 +112,8 @@ def _improvement(held: Holdings, bundles: dict[int, Bundle]) -> Finding | None:
         witness[name] = {"bundle": instance.named(new), "value": plain(after), "was": plain(before)}
         if len(moves) < NAMED_TRADERS:
             gives, takes = (instance.named(_beyond(*pair)) for pair in ((old, new), (new, old)))
-            deeds = [f"gives up {listing(gives, 3)}"] * bool(gives)
-            deeds += [f"takes {listing(takes, 3)}"] * bool(takes)
+            moved = {"gives up": gives, "takes": takes}
+            deeds = [f"{verb} {listing(goods, 3)}" for verb, goods in moved.items() if goods]
             moves.append(
                 f"{quote(name)} {' and '.join(deeds)} ({number(before)} to {number(after)})"
             )

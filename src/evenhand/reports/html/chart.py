@@ -51,8 +51,8 @@ def charts(standing: Standing) -> Iterator[Chart]:
     if len(standing.good) and (crowd or not (standing.by_shares or standing.private)):
         counted = words.participant.many if standing.one_each else f"{words.copy.many} given out"
         rows: list[tuple[str, int, Tone]] = [
-            (label, count, "full" if label.endswith("choice") or label == "Required" else "short")
-            for label, count in choice_counts(standing)
+            (label, count, "full" if welcome else "short")
+            for label, count, welcome in choice_counts(standing)
         ]
         yield _counted(f"{counted.capitalize()}, by choice", rows)
     loads = load_counts(standing.loads)
@@ -96,6 +96,6 @@ def _counted(title: str, rows: Sequence[tuple[str, int, Tone]]) -> Chart:
 
     def bar(label: str, count: int, shade: Tone) -> Bar:
         length = max(round(100 * count / most, 2), 0.5) if count else 0
-        return Bar(label, length, f"{count:,}", f"{count / total:.1%}" * bool(count), shade)
+        return Bar(label, length, f"{count:,}", f"{count / total:.1%}" if count else "", shade)
 
     return Chart(title, [bar(*row) for row in rows])

@@ -24,25 +24,26 @@ def lists_of(standing: Standing, by: By, level: int, order: Sequence[str] = ()) 
     """Long lists get a page each in print. Short ones share pages, and are never split."""
     words, of_people = standing.words, by == "good"
     several = bool(standing.count.max(initial=0) > 1)
-    headers = [named(header) for header in standing.instance.details] * of_people
+    headers = [named(header) for header in standing.instance.details] if of_people else []
     noun = words.participant if of_people else words.good
 
     def details(name: str) -> list[str]:
-        return [own and named(own) for own in details_of(standing, name)]
+        return [text and named(text) for text in details_of(standing, name)]
 
     def shown(roster: Roster, counted: bool = several) -> tuple[str, Table]:
         """What goes under the title, and the lines."""
         rows = [
-            (named(name), *(details(name) if of_people else ()), *[f"{count:,}"] * counted)
+            (named(name), *(details(name) if of_people else ()), f"{count:,}")
             for name, count in roster.lines
         ]
-        size = words.participant.counted(len(rows)) if of_people else words.good.counted(len(rows))
-        about = [*([] if of_people else filter(None, details(roster.title))), size]
-        titles = noun.one.capitalize(), *headers, *[words.copy.many.capitalize()] * counted
-        return " · ".join(about), Table(titles, rows, [len(titles) - 1] * counted)
+        titles = noun.one.capitalize(), *headers, words.copy.many.capitalize()
+        table = Table(titles, rows, [len(titles) - 1])
+        about = [] if of_people else list(filter(None, details(roster.title)))
+        about.append(noun.counted(len(rows)))
+        return " · ".join(about), table if counted else table.without(len(titles) - 1)
 
     everything = list(rosters(standing, by, order))
-    lists = [(named(own.title), *shown(own)) for own in everything if own.lines]
+    lists = [(named(roster.title), *shown(roster)) for roster in everything if roster.lines]
     paged = len(standing.good) >= PAGED_LINES * len(lists)
     if of_people and (rest := without_goods(standing)):
         title = "Not placed" if standing.one_each else "With nothing"
@@ -53,6 +54,6 @@ def lists_of(standing: Standing, by: By, level: int, order: Sequence[str] = ()) 
         paged=paged,
         wide=len(headers) > 1,
         level=level,
-        empty={own.title: 1 for own in everything if not own.lines},
+        empty={roster.title: 1 for roster in everything if not roster.lines},
         empty_label="Given to nobody" if of_people else "With nothing",
     )

@@ -75,7 +75,7 @@ def report_body(
         rules=stated_rules(instance, standing.words),
         remarks=list(remarks(standing)),
         notes=[] if private else routine_notes(instance),
-        meaning=share_meaning(result.share),
+        meaning=share_meaning(result.share, standing.words),
         charts=list(charts(standing)),
         lowest=lowest and some_of([names[index] for index in lowest], most=SHOWN_LOWEST),
         many=many,

@@ -63,10 +63,12 @@ def document(title: str, body: str, scripted: bool = False) -> bytes:
     """A whole page around the HTML `body`. Its policy lets it load nothing from anywhere."""
     policy = "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:"
     policy += f"; style-src {_allowed('report.css')}"
+    if scripted:
+        policy += f"; script-src {_allowed('report.js')}"
     return render(
         "document.html",
         title=printable(title),
-        policy=policy + f"; script-src {_allowed('report.js')}" * scripted,
+        policy=policy,
         style=asset("report.css"),
         script=asset("report.js") if scripted else "",
         body=body,

@@ -25,11 +25,15 @@ FEWEST_HOLDERS = 3
 """A participant's own page says what a change would cost the holders only of so many."""
 
 
-class Fates:
-    """Unless `open`, nobody else is named, and others' wishes appear only as counts in a crowd."""
+class MissedWishes:
+    """Puts those reasons into words.
 
-    def __init__(self, standing: Standing, wishes: Wishes, open: bool) -> None:
-        self._standing, self._instance, self._open = standing, standing.instance, open
+    Unless `names_others`, nobody else is named, and others' wishes are only counted, in a crowd.
+    """
+
+    def __init__(self, standing: Standing, wishes: Wishes, names_others: bool) -> None:
+        self._standing, self._instance = standing, standing.instance
+        self._names_others = names_others
         self._words, self._wishes, self._rivals = standing.words, wishes, wishes.rivals
         choices, goods = standing.choices, len(standing.spare)
         self._asked = np.bincount(choices.good, minlength=goods)
@@ -46,9 +50,9 @@ class Fates:
             return "It is marked as one that you may not be given."
         if wish.held and self._instance.max_copies[index] == 1:
             return "You have it."
-        parts = [f"You have {wish.held:,} of the {supply:,}"] * bool(wish.held)
+        parts = [f"You have {wish.held:,} of the {supply:,}"] if wish.held else []
         if taken := supply - wish.held - spare:
-            unit = f" {self._words.copy.form(taken)}" * (supply > 2 and not wish.held)
+            unit = f" {self._words.copy.form(taken)}" if supply > 2 and not wish.held else ""
             parts.append(f"{_portion(taken, supply)}{unit} went to {self._holders(index, wish)}")
         if spare:
             parts.append(f"{_portion(spare, supply)} {'is' if spare == 1 else 'are'} left over")
@@ -58,7 +62,7 @@ class Fates:
 
     def _holders(self, index: int, wish: Wish) -> str:
         count = self._rivals.counts[wish.good] - bool(wish.held)
-        if self._open and count <= NAMED_HOLDERS:
+        if self._names_others and count <= NAMED_HOLDERS:
             holders = self._rivals.holders(wish.good)
             return some_of(self._instance.agents, holders[holders != index])
         return "someone else" if count == 1 else "others"
@@ -84,7 +88,7 @@ class Fates:
                 rule.or_none and rule.max != 0 and rule.good and not self._standing.given[wish.good]
             )
             why = in_the_way(self._discreet(index, rule), total, bool(shut))
-            yield sentence("it stays closed: " * bool(shut) + why)
+            yield sentence(f"it stays closed: {why}" if shut else why)
             if rule.max is None or total < rule.max or not total:
                 return
         if full or quotas:
@@ -99,7 +103,7 @@ class Fates:
     def _competition(self, index: int, wish: Wish, drop: int) -> Iterator[str]:
         standing, words, good = self._standing, self._words, wish.good
         result, given = standing.result, int(standing.given[good])
-        crowd = self._open or standing.size >= CROWD
+        crowd = self._names_others or standing.size >= CROWD
         if crowd and self._asked[good] > given:
             first = wish.rank == 1 and self._first[good] > given
             count = int((self._first if first else self._asked)[good])
@@ -110,14 +114,16 @@ class Fates:
             yield "None was left at your turn, and the order of turns was drawn by lot."
             return
         holders = int(self._rivals.counts[good])
-        if not (self._open or (crowd and holders >= FEWEST_HOLDERS)):
+        if not (self._names_others or (crowd and holders >= FEWEST_HOLDERS)):
             return
         who = "Whoever gave it up for you would"
         if drop != NOTHING:
             who = f"Whoever swapped it for your {named(self._instance.goods[drop])} would"
-        weighed = "in proportion" + " and by entitlement" * (not self._instance.equal_entitlements)
+        weighed = "in proportion"
+        if not self._instance.equal_entitlements:
+            weighed += " and by entitlement"
         cost = wish.cost
-        if cost == Cost.ALL and standing.values[index] and not self._open:
+        if cost == Cost.ALL and standing.values[index] and not self._names_others:
             cost = Cost.MORE  # Or it would say that none of them values what this one has.
         if cost:
             yield {
@@ -145,7 +151,7 @@ class Fates:
 
     def _discreet(self, index: int, rule: Rule) -> Rule:
         """Without its name, if that names somebody else."""
-        others = not self._open and self._mentioned.get(rule.name or "", set()) - {index}
+        others = not self._names_others and self._mentioned.get(rule.name or "", set()) - {index}
         return replace(rule, name=None) if others else rule
 
     @cached_property
@@ -173,7 +179,8 @@ class Fates:
         for (neutral, why), goods in sorted(alike.items()):
             asked = "did not ask for" if neutral else "asked to avoid"
             which = "it" if len(goods) == 1 else "one"
-            yield f"You {asked} {some_of(goods)}." + f" If you gave {which} up, {why}." * bool(why)
+            text = f"You {asked} {some_of(goods)}."
+            yield f"{text} If you gave {which} up, {why}." if why else text
 
 
 def _words_of(name: str) -> set[str]:

@@ -7,7 +7,7 @@ from outcomes import SEEDS, case, could_have, gains, moved, shortfall, spare, wo
 
 import evenhand
 from evenhand.reports.explanation import Explainer
-from evenhand.reports.fates import Fates
+from evenhand.reports.missed_wishes import MissedWishes
 from evenhand.reports.prose import unmarked
 from evenhand.reports.standing import Standing
 from evenhand.reports.wishes import Wishes
@@ -202,7 +202,7 @@ def test_every_reason_is_true_and_every_miss_has_one():
         data, instance, _, results = case(seed)
         for result in results:
             wishes = Wishes(standing := Standing(instance, result))
-            fates = Fates(standing, wishes, open=True)
+            fates = MissedWishes(standing, wishes, names_others=True)
             for index, name in enumerate(instance.agents):
                 for wish in wishes.of(index):
                     miss = Miss(data, result, name, instance.goods[wish.good])

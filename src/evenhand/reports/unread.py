@@ -1,0 +1,42 @@
+"""What a verdict must say of the input: the parts of it that played no part in dividing."""
+
+from collections.abc import Iterator
+
+from evenhand.model.errors import printable
+from evenhand.model.instance import Instance
+from evenhand.model.messages import Message
+from evenhand.reports.finding import Finding
+from evenhand.reports.prose import some_of
+
+SHOWN_NAMES = 8
+
+
+def unread(instance: Instance) -> Iterator[Finding]:
+    """Keeps "Every rule is met" from reassuring someone whose rule was in an unused column."""
+    columns = [*_named_by_notes(instance, "unused_columns"), *instance.details]
+    sheets = list(_named_by_notes(instance, "unused_sheets"))
+    unused = {"column": list(dict.fromkeys(columns)), "sheet": list(dict.fromkeys(sheets))}
+    parts = [
+        f"the {noun if len(names) == 1 else noun + 's'} {some_of(names, most=SHOWN_NAMES)}"
+        for noun, names in unused.items()
+        if names
+    ]
+    if parts:
+        where = "it" if sum(map(len, unused.values())) == 1 else "them"
+        fact = f"Not used in dividing: {', and '.join(parts)}."
+        yield Finding("unused", "plain", fact, f"Any rule in {where} was not applied.")
+
+
+def unknown_goods(instance: Instance) -> Iterator[Finding]:
+    """Keeps "All 9 papers have 3 reviews" from hiding a tenth that nobody bid for."""
+    for note in _notes(instance, "goods_unknown"):
+        yield Finding("goods unknown", "warn", printable(note))
+
+
+def _notes(instance: Instance, kind: str) -> Iterator[Message]:
+    return (note for note in instance.notes if isinstance(note, Message) and note.kind == kind)
+
+
+def _named_by_notes(instance: Instance, kind: str) -> Iterator[str]:
+    for note in _notes(instance, kind):
+        yield from note.facts["names"]
