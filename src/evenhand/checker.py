@@ -99,6 +99,10 @@ class Instance:
         claims = {n: exact(own.get("entitlement", 1), 1e-100) for n, own in data["agents"].items()}
         self.equal, all_claims = min(claims.values()) == max(claims.values()), sum(claims.values())
         self.people = {name: Person(self, name, own / all_claims) for name, own in claims.items()}
+        stated = [*self.credits.values()]
+        for person in self.people.values():
+            stated += [person.min_credits, person.max_credits or Fraction()]
+        self.credit_step = Fraction(1, math.lcm(*(number.denominator for number in stated)))
 
     def size(self, bundle: Bundle) -> Any:
         return sum(self.credits[good] * count for good, count in bundle.items())
@@ -479,7 +483,8 @@ def priced(instance: Instance, rules: Any, listed: Any, number: Any) -> tuple[An
             need(row := rules.get(path), f"the proof prices {path}, which is no rule")
             need(row.max is not None if own > 0 else row.min, f"{path} has no such limit")
             limit = number(row.max if own > 0 else 0 if row.or_none else min(row.min, row.has))
-            bound, size = bound + own * limit, size + abs(own) * max(limit, 1)
+            step = instance.credit_step if path[0] == "credits" else 1
+            bound, size = bound + own * limit, size + abs(own) * max(limit, number(step))
             for name in [None] if row.people is None else row.people:
                 for good in row.goods:
                     per_copy = instance.credits[good] if path[0] == "credits" else 1

@@ -6,7 +6,7 @@ import pytest
 
 import evenhand
 from evenhand.model import canonical
-from evenhand.model.instance import name_order
+from evenhand.model.name_order import name_order
 
 import reference
 from support import random_instance

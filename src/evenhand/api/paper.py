@@ -17,7 +17,8 @@ from evenhand.methods.run import draw_lottery
 from evenhand.model.arrays import Floats
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem, quote, suggest
-from evenhand.model.instance import Instance, name_order
+from evenhand.model.instance import Instance
+from evenhand.model.name_order import name_order
 from evenhand.readers.fields import Fields
 
 Bundles = dict[str, dict[str, int]]

@@ -16,8 +16,9 @@ from evenhand.checks.rule_wording import (
     wording_of,
 )
 from evenhand.model.errors import ClashError
-from evenhand.model.instance import Instance, name_order
+from evenhand.model.instance import Instance
 from evenhand.model.messages import Message, join
+from evenhand.model.name_order import name_order
 from evenhand.model.rows import Breach, Rule
 from evenhand.model.wording import exact, plural, quote
 

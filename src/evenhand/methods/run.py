@@ -21,6 +21,7 @@ from evenhand.model.arrays import Ints
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.memory import without_collection
+from evenhand.model.reordering import reordered
 from evenhand.model.result import Result, assumptions, shortfall
 from evenhand.optimiser.welfare.prove import prove_welfare
 
@@ -49,7 +50,7 @@ def _lottery(instance: Instance, seed: int) -> tuple[Ints, Ints]:
 
 def draw_lottery(instance: Instance, seed: int) -> Instance:
     """The instance in the lottery's order."""
-    return instance.reordered(*_lottery(instance, seed))
+    return reordered(instance, *_lottery(instance, seed))
 
 
 def run(
@@ -64,7 +65,7 @@ def run(
 ) -> Result:
     """`keep` has the earlier bundles of agents who are still here. Their goods may be gone."""
     agents, goods = _lottery(instance, seed)
-    drawn = instance.reordered(agents, goods)
+    drawn = reordered(instance, agents, goods)
     task = Task(drawn, share, clock, best_effort, None if keep is None else keepable(drawn, keep))
     if task.binding_rule and method not in KEEP_RULES:
         message = f"cannot keep to {task.binding_rule}. Use auto, optimal or nash."

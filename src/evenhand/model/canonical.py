@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from json.encoder import encode_basestring_ascii as _quoted
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +18,10 @@ from numpy.typing import NDArray
 from evenhand.model.arrays import Ints, distinct, firsts, members, stable_order
 from evenhand.model.runs import Runs
 from evenhand.model.sizes import NO_LIMIT
+from evenhand.model.statement import Statement
 from evenhand.model.valuations.base import plain
 from evenhand.model.valuations.function import Function
 from evenhand.model.valuations.separable import Separable
-
-if TYPE_CHECKING:
-    from evenhand.model.instance import Instance
 
 INSTANCE_FORMAT = "evenhand-instance/1"
 
@@ -35,7 +33,7 @@ Columns = dict[str, dict[int, Any]]
 """Per field, what each agent who has that field says."""
 
 
-def to_dict(instance: "Instance") -> dict[str, Any]:
+def to_dict(instance: Statement) -> dict[str, Any]:
     top, columns = _fields(instance)
     agents = [
         (instance.others.get(i) or Separable(instance.stated.of(i))).to_dict(instance.goods)
@@ -47,7 +45,7 @@ def to_dict(instance: "Instance") -> dict[str, Any]:
     return top | {"agents": dict(zip(instance.agents, agents, strict=True))}
 
 
-def digest(instance: "Instance") -> str:
+def digest(instance: Statement) -> str:
     top, columns = _fields(instance)
     for i, valuation in instance.others.items():
         own = valuation.to_dict(instance.goods)
@@ -63,7 +61,7 @@ def digest(instance: "Instance") -> str:
     return "sha256:" + hashed.hexdigest()
 
 
-def _fields(instance: "Instance") -> tuple[dict[str, Any], Columns]:
+def _fields(instance: Statement) -> tuple[dict[str, Any], Columns]:
     """All but the valuations: the instance's own fields, and the agents'."""
     rules, goods = instance.rules, instance.goods
     top: dict[str, Any] = {
@@ -110,7 +108,7 @@ def _as_text_sorts(names: Sequence[str]) -> Ints:
     return np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
 
 
-def _agents_text(instance: "Instance", columns: Columns) -> Iterator[str]:
+def _agents_text(instance: Statement, columns: Columns) -> Iterator[str]:
     """The entries of "agents", in blocks. "values" sorts last of an agent's keys."""
     fields = [""] * len(instance.agents)
     for key in sorted(columns):

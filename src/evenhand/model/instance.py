@@ -1,16 +1,14 @@
-"""An instance: the goods, the agents and their limits, as arrays."""
+"""An instance: what was stated, and what follows from it."""
 
-import math
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from evenhand.model import canonical, twins
+from evenhand.model import canonical
 from evenhand.model.agent import Agent
 from evenhand.model.arrays import (
     Flags,
@@ -20,120 +18,34 @@ from evenhand.model.arrays import (
     locate,
     members,
     offsets,
+    snapped,
     totals,
 )
 from evenhand.model.bundles import Counts, flatten
-from evenhand.model.errors import quote
-from evenhand.model.limits import Group, Groups, Limits
-from evenhand.model.rows import Rulebook
+from evenhand.model.limits import Limits
+from evenhand.model.rulebook import Rulebook
 from evenhand.model.rules import Rules
 from evenhand.model.runs import Runs, pair_keys
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.model.valuations.base import Valuation
-from evenhand.model.valuations.function import Function
+from evenhand.model.statement import Statement
 from evenhand.model.valuations.separable import Separable
-from evenhand.model.vocabulary import GENERAL, Vocabulary
+from evenhand.model.wording import quote
 
-INSTANCE_FORMAT = canonical.INSTANCE_FORMAT
-
-_DIGITS = re.compile(r"([0-9]+)")
-
-
-def name_order(name: str) -> tuple[str, str]:
-    """The sort key of names: "Room 9" comes before "Room 10". Digests depend on it."""
-    return _padded(name), name
-
-
-def in_name_order(names: Sequence[str]) -> list[int]:
-    """The positions of `names` in `name_order`. No name may hold half of a character."""
-    keys = list(zip(_padded("\ud800".join(names)).split("\ud800"), names, strict=False))
-    return sorted(range(len(names)), key=keys.__getitem__)
-
-
-def _padded(text: str) -> str:
-    parts = _DIGITS.split(text)
-    parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]
-    return "".join(parts)
+_APART_FROM_VALUES = ("agent_index", "good_index", "weights", "fractions", "rulebook")
+"""The cached properties that an instance with other values can share."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Instance:
+class Instance(Statement):
     """A division problem, as `evenhand.load` returns it.
 
-    `agents`, `goods`, `notes`, `warnings`, `digest` and `to_dict` are public; the rest may
-    change. Agents and goods are indices into `agents` and `goods`, which `load` sorts by name so
-    that the input's order cannot matter.
+    `agents`, `goods`, `notes`, `warnings`, `digest` and `to_dict` are public; the rest may change.
     """
 
-    agents: tuple[str, ...]
-    goods: tuple[str, ...]
-    copies: Ints
-    stated: Runs
-    """The `values` of the separable agents, whatever the supply and the limits."""
-    others: Mapping[int, Valuation]
-    """The valuations of all other agents."""
-    entitlements: Sequence[int | Fraction]
-    """As stated, not normalised."""
-    max_value: Floats
-    max_goods: Ints
-    max_copies: Ints
-    forbidden: Mapping[int, frozenset[int]]
-    groups: Groups
-    rules: Rules
-    notes: tuple[str, ...] = ()
-    """The choices made in reading the input that could change the outcome."""
-    warnings: tuple[str, ...] = ()
-    """The signs that the input may mean something other than what was read."""
-    details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """The table's other columns, such as a class: {header: {agent's name: text}}."""
-    vocabulary: Vocabulary = GENERAL
-    """The words of the job, for messages and reports."""
     _agents: dict[int, Agent] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.agents)} agents, {len(self.goods)} goods>"
-
-    @cached_property
-    def agent_index(self) -> dict[str, int]:
-        return {name: index for index, name in enumerate(self.agents)}
-
-    @cached_property
-    def good_index(self) -> dict[str, int]:
-        return {name: index for index, name in enumerate(self.goods)}
-
-    @cached_property
-    def weights(self) -> list[int]:
-        """Whole numbers in the proportions of the entitlements."""
-        if set(map(type, self.entitlements)) == {int}:
-            return list(cast(Sequence[int], self.entitlements))
-        scale = math.lcm(*{stated.denominator for stated in self.entitlements})
-        return [int(stated * scale) for stated in self.entitlements]
-
-    @cached_property
-    def total_weight(self) -> int:
-        return sum(self.weights)
-
-    @cached_property
-    def fractions(self) -> Floats:
-        """The normalised entitlements, rounded. `agent(i).entitlement` is exact."""
-        if self.total_weight < 2**53:
-            return cast(Floats, np.array(self.weights, float) / self.total_weight)
-        return np.array([weight / self.total_weight for weight in self.weights])
-
-    @cached_property
-    def equal_entitlements(self) -> bool:
-        return len(set(self.weights)) == 1
-
-    @cached_property
-    def separable(self) -> Flags:
-        """Marks the agents with `values`."""
-        marks = np.ones(len(self.agents), bool)
-        marks[list(self.others)] = False
-        return marks
-
-    @property
-    def has_functions(self) -> bool:
-        return any(isinstance(valuation, Function) for valuation in self.others.values())
 
     @cached_property
     def runs(self) -> Runs:
@@ -144,17 +56,10 @@ class Instance:
         runs = self.stated
         extra = [(i, *run) for i, valuation in self.others.items() for run in valuation.envelope()]
         if extra:
-            own = runs.agent, runs.good, runs.worth, runs.count
-            joined: Any = map(np.concatenate, zip(own, zip(*extra, strict=True), strict=True))
-            runs = Runs.sorted(len(self.agents), *joined)
+            runs = runs.joined(*map(np.array, zip(*extra, strict=True)))
         most = self.rulebook.most(runs.agent, runs.good) * (self.max_value > 0)[runs.agent]
         most[self.rulebook.avoided.has(runs.agent, runs.good)] = 0
         return runs.resized(np.minimum(runs.count, most - runs.before))
-
-    @cached_property
-    def all_groups(self) -> list[Group]:
-        """Those with a maximum and those with a minimum, by name."""
-        return sorted({*self.groups.all, *self.rules.groups}, key=lambda own: name_order(own.name))
 
     @cached_property
     def rulebook(self) -> Rulebook:
@@ -194,11 +99,73 @@ class Instance:
         sizes = cells.most * (1.0 * self.rules.credits)[cells.good]
         return bool(((totals(cells.agent, sizes, len(most)) > most) & capped).any())
 
-    for_shares = cached_property(twins.for_shares)
-    in_units = cached_property(twins.in_units)
-    with_runs = twins.with_runs
-    widened = twins.widened
-    reordered = twins.reordered
+    @cached_property
+    def for_shares(self) -> "Instance":
+        """The instance whose shares bound ours: no minimums, required goods or quotas.
+
+        Credits are relaxed to a cap on goods: as many as would fit of the smallest valued one.
+        """
+        if not self.binding_rule:
+            return self
+        rules, cells = self.rules, self.runs.cells
+        smallest = np.full(len(self.agents), NO_LIMIT, np.int64)
+        np.minimum.at(smallest, cells.agent, rules.credits[cells.good])
+        capped = (rules.max_credits < NO_LIMIT) & (smallest > 0)
+        fit = np.where(capped, rules.max_credits // np.maximum(smallest, 1), NO_LIMIT)
+        no_rules = replace(Rules.none(len(self.agents), len(self.goods)), avoid=rules.avoid)
+        relaxed = replace(self, rules=no_rules, max_goods=np.minimum(self.max_goods, fit))
+        return relaxed.with_runs(self.runs)
+
+    @cached_property
+    def in_units(self) -> "Instance":
+        """The same instance, with each agent's numbers divided by their unit.
+
+        The quotients are `snapped`, so that the scale in which an agent counts leaves no trace.
+        """
+        units = self.units
+
+        def divided(runs: Runs) -> Runs:
+            return runs.revalued(snapped(runs.worth / units[runs.agent]))
+
+        runs = divided(self.runs)
+        same_worths = self.stated.worth is self.runs.worth
+        scaled = self.with_runs(
+            runs,
+            stated=self.stated.revalued(runs.worth) if same_worths else divided(self.stated),
+            others={i: valuation.scaled(float(units[i])) for i, valuation in self.others.items()},
+            max_value=snapped(self.max_value / units),
+        )
+        vars(scaled)["units"] = np.ones(len(units))
+        return scaled
+
+    def with_runs(self, runs: Runs, **values: Any) -> "Instance":
+        """The same instance, with `runs` in place of those that follow from its values."""
+        other, known = replace(self, **values), vars(self)
+        vars(other).update({key: known[key] for key in _APART_FROM_VALUES if key in known})
+        vars(other)["runs"] = runs
+        return other
+
+    def with_only(self, runs: Flags) -> "Instance":
+        """The same instance, without the runs that are not marked."""
+        return self.with_runs(self.runs.resized(self.runs.count * runs))
+
+    def widened(self, agents: Ints, goods: Ints) -> "Instance":
+        """The same instance, in which these pairs also have a run worth 0, up to all they may hold.
+
+        Rules can make an agent take what they do not value. Such runs are the only ones worth 0.
+        """
+        agents, goods = np.divmod(np.unique(pair_keys(agents, goods)), 2**32)
+        room = self.room_beyond_runs(agents, goods)
+        some = room > 0
+        worth = np.zeros(np.count_nonzero(some))
+        return self.with_runs(self.runs.joined(agents[some], goods[some], worth, room[some]))
+
+    def room_beyond_runs(self, agents: Ints, goods: Ints) -> Ints:
+        """How many copies each pair may hold that add nothing to its agent's value."""
+        cells, room = self.runs.cells, self.rulebook.most(agents, goods)
+        position, found = locate(cells.keys, pair_keys(agents, goods))
+        room[found] -= cells.most[position[found]]
+        return room
 
     def limits(self, index: int) -> Limits:
         return Limits(
@@ -248,22 +215,14 @@ class Instance:
         values = totals(runs.agent[at], worths, len(self.agents))
         for index, valuation in self.others.items():
             avoided = self.rules.avoid.get(index, ())
-            own = {good: n for good, n in bundles[index].items() if good not in avoided}
-            values[index] = valuation.value(own)
+            wanted = {good: n for good, n in bundles[index].items() if good not in avoided}
+            values[index] = valuation.value(wanted)
         return np.minimum(values, self.max_value)
 
     def left_over(self, bundles: Sequence[Counts]) -> Ints:
         """The copies of each good that no bundle holds; negative where a good is oversold."""
         _, goods, amounts = flatten(bundles)
         return self.copies - counts(goods, amounts, len(self.goods))
-
-    def named(self, bundle: Counts) -> dict[str, int]:
-        """`bundle` with the goods' names, in the instance's order."""
-        return {self.goods[good]: int(bundle[good]) for good in sorted(bundle) if bundle[good]}
-
-    def indexed(self, named: Mapping[str, int]) -> dict[int, int]:
-        """The inverse of `named`."""
-        return {self.good_index[good]: count for good, count in named.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """The instance JSON in canonical form: sorted, with zeros and defaults left out."""

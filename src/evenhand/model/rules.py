@@ -1,6 +1,6 @@
 """The rules as they were stated: minimums, required and avoided goods, credits and quotas.
 
-`rows.py` turns them, with the supply and the limits, into the one form that everything else reads.
+`rulebook.py` turns them, with the supply and the limits, into the one form that all else reads.
 """
 
 from collections.abc import Mapping, Sequence

@@ -98,12 +98,22 @@ class Runs:
         filled: Ints = np.clip(beyond, 0, self.count)
         return filled
 
+    def joined(self, agent: Ints, good: Ints, worth: Floats, count: Ints) -> "Runs":
+        """These runs and further ones, which come last in their cells."""
+        return Runs.sorted(
+            self.agent_count,
+            np.append(self.agent, agent),
+            np.append(self.good, good),
+            np.append(self.worth, worth),
+            np.append(self.count, count),
+        )
+
     def revalued(self, worth: Floats) -> "Runs":
         """The same runs and cells with new worths, which must still fall within each cell."""
-        twin = Runs(self.agent_count, self.agent, self.good, worth, self.count)
+        other = Runs(self.agent_count, self.agent, self.good, worth, self.count)
         shared = vars(self).keys() & {"offsets", "opens", "single", "cell", "before", "cells"}
-        vars(twin).update({key: vars(self)[key] for key in shared})
-        return twin
+        vars(other).update({key: vars(self)[key] for key in shared})
+        return other
 
     def resized(self, count: Ints) -> "Runs":
         """The same runs with new counts, without those whose count is not positive."""

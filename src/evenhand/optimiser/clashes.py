@@ -12,8 +12,10 @@ from evenhand.checks.clash_message import Clash, clash_error
 from evenhand.clock import Clock
 from evenhand.model.arrays import Floats, Ints
 from evenhand.model.errors import ClashError
-from evenhand.model.instance import Instance, name_order
-from evenhand.model.rows import CREDITS, LOAD, Breach
+from evenhand.model.instance import Instance
+from evenhand.model.name_order import name_order
+from evenhand.model.rows import Breach
+from evenhand.model.rulebook import CREDITS, LOAD
 from evenhand.model.sizes import NO_LIMIT
 from evenhand.optimiser.diving import TOLERANCE, maximise
 from evenhand.optimiser.lawful import Lawful

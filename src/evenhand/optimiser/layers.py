@@ -94,7 +94,7 @@ def layers(instance: Instance, agents: Ints, goods: Ints, most: Ints) -> tuple[L
     """The supplies, the loads, and the other rows that can bind if pairs hold up to `most`."""
     book = instance.rulebook
     supplies, loads = np.arange(len(instance.goods)), book.loads
-    rows = book.over(agents, goods, plain=False)
+    rows = book.layers(agents, goods)[2]
     size = None if (rows.size == 1).all() else rows.size
     rest = Layer(
         rows.entry, rows.row, size, rows.key, rows.agent, rows.lower, rows.upper, rows.or_none

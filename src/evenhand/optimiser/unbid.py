@@ -12,7 +12,7 @@ import numpy as np
 from evenhand.model.arrays import Floats, Ints, counts_before, expand, locate, totals
 from evenhand.model.instance import Instance
 from evenhand.model.relation import Relation
-from evenhand.model.rows import LOAD, Rulebook
+from evenhand.model.rulebook import LOAD, Rulebook
 
 WORTHWHILE = 1e-6  # Ten times the error that HiGHS allows in a price.
 OFFERS = 3  # Per agent and round. Fewer take more rounds, and more only slow each one.

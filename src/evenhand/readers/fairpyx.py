@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from evenhand.model.errors import quote
-from evenhand.model.instance import name_order
+from evenhand.model.name_order import name_order
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
 from evenhand.readers.draft import Draft, read_note
 from evenhand.readers.fields import Fields

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from evenhand.model.canonical import INSTANCE_FORMAT
 from evenhand.model.errors import InputError, quote
-from evenhand.model.instance import INSTANCE_FORMAT, Instance, in_name_order
+from evenhand.model.instance import Instance
 from evenhand.model.limits import Groups
+from evenhand.model.name_order import in_name_order
 from evenhand.model.runs import Runs
 from evenhand.model.sizes import (
     LARGEST_NUMBER,

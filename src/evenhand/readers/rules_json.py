@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from evenhand.model.errors import quote
-from evenhand.model.instance import name_order
 from evenhand.model.limits import Group
+from evenhand.model.name_order import name_order
 from evenhand.model.rules import Quota, Rules
 from evenhand.model.sizes import CREDIT_DECIMALS, MAX_COPIES, MAX_CREDITS, MAX_VALUES, NO_LIMIT
 from evenhand.readers.fields import Fields

@@ -10,6 +10,7 @@ from evenhand.fair_shares.exact import workers
 from evenhand.fair_shares.exact.bin_covering import mms_at_most
 from evenhand.fair_shares.exact.price_proofs import price_bound
 from evenhand.fair_shares.exact.shares import exact_shares
+from evenhand.model.reordering import reordered
 
 import reference
 from share_cases import alike, estate, food_bank
@@ -18,7 +19,7 @@ from support import KNOWN, random_instance
 
 def shuffled(instance, seed):
     goods = random.Random(seed).sample(range(len(instance.goods)), len(instance.goods))
-    return instance.reordered(range(len(instance.agents)), goods)
+    return reordered(instance, range(len(instance.agents)), goods)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from evenhand.checks.welfare.prices import Prices
-from evenhand.model.arrays import Floats, Ints, counts, expand, firsts, locate, totals
+from evenhand.model.arrays import Floats, Ints, counts, expand, firsts, totals
 from evenhand.model.instance import Instance
 from evenhand.model.runs import pair_keys
 from evenhand.model.sizes import NO_LIMIT
@@ -41,14 +41,6 @@ def kinds_of_goods(instance: Instance) -> Ints:
     return kinds
 
 
-def room_beyond_runs(instance: Instance, agents: Ints, goods: Ints) -> Ints:
-    """How many copies each pair may hold that add nothing to its value."""
-    cells, room = instance.runs.cells, instance.rulebook.most(agents, goods)
-    position, found = locate(cells.keys, pair_keys(agents, goods))
-    room[found] -= cells.most[position[found]]
-    return room
-
-
 class Worthless:
     """Finds each agent's cheapest worthless copies at some prices."""
 
@@ -72,7 +64,7 @@ class Worthless:
             found.extend(self._fronts(batch))
         keys = np.sort(np.concatenate(found))
         agents, goods = np.divmod(keys[firsts(keys)], 2**32)
-        room = room_beyond_runs(instance, agents, goods)
+        room = instance.room_beyond_runs(agents, goods)
         agents, goods, room = agents[room > 0], goods[room > 0], room[room > 0]
         return agents, self._prices.of_pairs(instance, agents, goods), room
 
@@ -100,7 +92,7 @@ class Worthless:
             step = np.minimum(step, left)
             which, position = expand(start, step)
             goods = lists[position]
-            room = room_beyond_runs(instance, agent[which], goods)
+            room = instance.room_beyond_runs(agent[which], goods)
             yield pair_keys(agent[which], goods)[room > 0]
             seen += counts(which, room, len(agent))
             last = self._prices.of_pairs(instance, agent, lists[start + step - 1])

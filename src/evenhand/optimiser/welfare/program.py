@@ -4,11 +4,10 @@ import numpy as np
 
 from evenhand.checks.welfare.bound import Rivals
 from evenhand.checks.welfare.prices import Prices, group_sides
-from evenhand.checks.welfare.worthless import room_beyond_runs
 from evenhand.clock import Clock
 from evenhand.model.arrays import Floats, Ints, firsts, locate
 from evenhand.model.relation import Relation
-from evenhand.model.rows import LOAD
+from evenhand.model.rulebook import LOAD
 from evenhand.model.runs import pair_keys
 from evenhand.optimiser.rule_program import FEW_PAIRS
 from evenhand.optimiser.unbid import improving_pairs
@@ -123,7 +122,7 @@ class PricingProgram:
         new = np.setdiff1d(pair_keys(agents, goods), self._worthless)
         self._worthless = np.append(self._worthless, new)
         agents, goods = Relation(new).pairs()
-        room = room_beyond_runs(self._instance, agents, goods)
+        room = self._instance.room_beyond_runs(agents, goods)
         some = room > 0
         self._add_copies(agents[some], goods[some], np.zeros(some.sum()), room[some])
 

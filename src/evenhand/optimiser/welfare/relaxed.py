@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from evenhand.checks.welfare.prices import Prices
-from evenhand.checks.welfare.worthless import room_beyond_runs
 from evenhand.model.arrays import Floats, Ints, totals
 from evenhand.model.instance import Instance
 from evenhand.optimiser.relaxation import Relaxation
@@ -48,7 +47,7 @@ class Levels:
 
     def __init__(self, instance: Instance, agents: Ints, goods: Ints) -> None:
         self._instance, self._held = instance, (agents, goods)
-        worthless = room_beyond_runs(instance, agents, goods) > 0
+        worthless = instance.room_beyond_runs(agents, goods) > 0
         self._holders, self._unbid = agents[worthless], goods[worthless]
 
     def widened(self, instance: Instance) -> Instance:

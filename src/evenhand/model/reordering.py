@@ -1,0 +1,43 @@
+"""The same instance with its agents and goods in another order, as the lottery needs it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from evenhand.model.arrays import Ints
+from evenhand.model.instance import Instance
+from evenhand.model.limits import Groups
+from evenhand.model.runs import Runs
+
+
+def reordered(
+    instance: Instance, agents: Sequence[int] | Ints, goods: Sequence[int] | Ints
+) -> Instance:
+    """The same instance with its agents and goods listed in the given orders."""
+    rows, columns = np.array(agents, np.int64), np.array(goods, np.int64)
+    agent_at, good_at, order = np.argsort(rows), np.argsort(columns), rows.tolist()
+    index, stated = good_at.tolist(), instance.stated
+
+    def moved(listed: frozenset[int]) -> frozenset[int]:
+        return frozenset(index[good] for good in listed)
+
+    groups = [replace(group, goods=moved(group.goods)) for group in instance.groups.all]
+    others = {int(agent_at[i]): v.renumbered(index) for i, v in instance.others.items()}
+    return replace(
+        instance,
+        agents=tuple(map(instance.agents.__getitem__, order)),
+        goods=tuple(map(instance.goods.__getitem__, columns.tolist())),
+        copies=instance.copies[columns],
+        stated=Runs.sorted(
+            len(rows), agent_at[stated.agent], good_at[stated.good], stated.worth, stated.count
+        ),
+        others=dict(sorted(others.items())),
+        entitlements=list(map(instance.entitlements.__getitem__, order)),
+        max_value=instance.max_value[rows],
+        max_goods=instance.max_goods[rows],
+        max_copies=instance.max_copies[rows],
+        forbidden={int(agent_at[i]): moved(barred) for i, barred in instance.forbidden.items()},
+        groups=Groups(groups, len(goods)),
+        rules=instance.rules.reordered(rows, columns),
+    )
