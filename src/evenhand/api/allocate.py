@@ -2,11 +2,15 @@
 
 from typing import Any
 
-from evenhand.api.load import load
 from evenhand.api.options import check_share, one_of, start_clock, whole_number
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
+from evenhand.jobs.inputs import gather
+from evenhand.jobs.reading import instance_of
+from evenhand.jobs.saved import allocation_in
 from evenhand.methods.run import METHODS, run
+from evenhand.model.errors import InputError
 from evenhand.model.instance import Instance
+from evenhand.model.messages import worded
 from evenhand.model.result import Result
 from evenhand.readers.allocation import read_earlier
 
@@ -22,10 +26,11 @@ def allocate(
     best_effort: bool = False,
     keep: Any = None,
 ) -> Result:
-    """Divide the goods, and prove each agent's ratio to her fair share.
+    """Divide the goods, and prove each agent's ratio to their fair share.
 
     Args:
-        instance: An `Instance`, or anything that `load` reads.
+        instance: An `Instance`, or anything that `load` reads. A saved job supplies each of the
+            other arguments that is left at its default.
         method: "auto", "half-mms", "third-aps", "optimal", "nash" or "round-robin".
         share: What ratios are measured against: "aps", or "mms" under equal entitlements.
         seed: Seeds the lottery that breaks ties.
@@ -41,18 +46,17 @@ def allocate(
         ClashError: If the rules cannot all hold.
         InputError: If the instance or an option cannot be used.
     """
-    loaded = load(instance)
-    clock = start_clock(time_limit)
-    return allocate_within(
-        clock,
-        loaded,
-        method=method,
-        share=share,
-        seed=seed,
-        give_all=give_all,
-        best_effort=best_effort,
-        keep=keep,
-    )
+    stated = {name: value for name, value in locals().items() if name != "instance"}
+    defaults = allocate.__kwdefaults__ or {}
+    given = {name: value for name, value in stated.items() if not _same(value, defaults[name])}
+    inputs = gather(instance, None, {})
+    loaded, dividing = instance_of(inputs.understand()), inputs.dividing(given)
+    clock = start_clock(dividing.pop("time_limit", time_limit))
+    return allocate_within(clock, loaded, **dividing)
+
+
+def _same(value: object, default: object) -> bool:
+    return type(value) is type(default) and value == default
 
 
 def allocate_within(
@@ -70,6 +74,19 @@ def allocate_within(
     method = one_of("method", method, METHODS)
     check_share(share, instance)
     seed = whole_number("seed", seed)
-    earlier = None if keep is None else read_earlier(instance, keep)[0]
-    with clock.catching_interrupt():
-        return run(instance, method, share, seed, bool(give_all), clock, bool(best_effort), earlier)
+    earlier = None if keep is None else read_kept(instance, keep)[0]
+    try:
+        with clock.catching_interrupt():
+            return run(
+                instance, method, share, seed, bool(give_all), clock, bool(best_effort), earlier
+            )
+    except InputError as error:
+        error.in_words(instance.vocabulary)
+        raise
+
+
+def read_kept(instance: Instance, keep: Any) -> tuple[dict[str, dict[str, int]], list[str]]:
+    """The bundles to keep, by name, and notes on who came and went. `keep` may be a saved job."""
+    source, doubts = allocation_in(keep)
+    earlier, notes = read_earlier(instance, source)
+    return earlier, [worded(note, instance.vocabulary) for note in (*doubts, *notes)]

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from evenhand.jobs.catalogue import job_named
-from evenhand.jobs.reading import instance_of, understand
+from evenhand.jobs.inputs import gather
+from evenhand.jobs.reading import instance_of
 from evenhand.model.instance import Instance
 
 
@@ -46,6 +46,7 @@ def load(
 
     `source` is the path of a JSON, CSV, TSV, xlsx, ods or PrefLib file; a dict shaped like the
     instance JSON; `{agent: {good: value}}`; a 2-D array; a DataFrame; or a fairpyx instance.
+    A saved job is read with its own settings, but for the arguments that are given here.
 
     `job` says what the answers mean and what goes without saying, and gives messages and reports
     its words: "belongings", "workshops", "courses", "reviewers", "stock" or "shifts". Every other
@@ -84,4 +85,4 @@ def load(
     option that cannot apply to it.
     """
     options = {name: given for name, given in locals().items() if name not in ("source", "job")}
-    return instance_of(understand(source, job_named(job), options))
+    return instance_of(gather(source, job, options).understand())

@@ -4,13 +4,13 @@ import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from evenhand.api.allocate import allocate_within
+from evenhand.api.allocate import allocate_within, read_kept
 from evenhand.api.options import one_of, start_clock
 from evenhand.cli.help import OUTPUT
 from evenhand.cli.output import AsJson, Output, OutputPaths, Share, TimeLimit, check_target
@@ -18,11 +18,14 @@ from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.summary import show
 from evenhand.cli.terminal import warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.jobs.reading import goods_order
+from evenhand.jobs.saved import write_job
+from evenhand.jobs.saved.settings import DIVIDING
 from evenhand.methods.run import METHODS
 from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.model.wording import brief
-from evenhand.readers.allocation import read_earlier
 from evenhand.reports.exports import EXPORTS
 from evenhand.reports.html import lists_html, report_html
 from evenhand.reports.result_tables import result_csv, result_xlsx
@@ -34,6 +37,7 @@ WRITERS: dict[str, Callable[..., bytes]] = {
     ".xlsx": result_xlsx,
     ".html": report_html,
 }
+ENDINGS = (".json", *WRITERS)
 
 
 def _option(meaning: str, metavar: str | None = None, *names: str, group: str | None = None) -> Any:
@@ -43,6 +47,7 @@ def _option(meaning: str, metavar: str | None = None, *names: str, group: str | 
 @reads_instance
 def allocate(
     source: Source,
+    context: typer.Context,
     method: Annotated[str, _option(", ".join(METHODS) + ".", "NAME")] = "auto",
     share: Share = "aps",
     seed: Annotated[int, _option("Seeds the lottery that breaks ties.", "N")] = 0,
@@ -73,56 +78,67 @@ def allocate(
 ) -> None:
     """Divide the goods, and prove how fair the result is.
 
-    -o writes .json (which verify reads), .csv, .xlsx or .html, and may be repeated.
+    -o writes .json (which verify reads), .csv, .xlsx or .html, and may be repeated. With --job,
+    the .xlsx is a saved job: verify, explain, allocate and the page need no other file.
     """
     inputs, paths = [*source.paths, *filter(None, [keep])], list(paths or ())
     exporter = None if export is None else EXPORTS[one_of("--export", export, EXPORTS)]
     exported = _take_export_path(paths, exporter.ending, as_json) if exporter else None
-    output = Output(paths, as_json, inputs, (".json", *WRITERS))
+    output = Output(paths, as_json, inputs, ENDINGS)
     if lists is not None and (lists.suffix.lower() != ".html" or lists in paths):
         message = f"cannot write {quote(str(lists))}. Give it a name of its own that ends in .html."
         raise InputError(Problem("--lists", message))
     for path in filter(None, [exported, lists]):
         check_target(path, inputs)
+
     instance = source.read()
     notes, warnings = map(output.without_folders, (instance.notes, instance.warnings))
     instance = replace(instance, notes=notes, warnings=warnings)
     if exporter:
         exporter.check(instance)
-    earlier, comings = read_earlier(instance, keep) if keep else (None, [])
-    for note in comings:
-        warn(note)
-    with working() as reporter:
-        clock = start_clock(time_limit, reporter)
-        result = allocate_within(
-            clock,
-            instance,
-            method=method,
-            share=share,
-            seed=seed,
-            give_all=give_all,
-            best_effort=best_effort,
-            keep=earlier,
-        )
+    dividing = source.inputs.dividing(_given(context))
+    if earlier := dividing.pop("keep", None):
+        dividing["keep"], comings = read_kept(instance, earlier)
+        for note in comings:
+            warn(note)
+    result = _divide(instance, **dividing)
     if as_json:
         _warn_of_the_worst(result)
-    render = {ending: partial(write, instance, result) for ending, write in WRITERS.items()}
+
+    standing = cache(partial(Standing, instance, result))
+    render: dict[str, Callable[[], bytes]] = {
+        ending: partial(write, instance, result) for ending, write in WRITERS.items()
+    }
+    if (job := source.inputs.to_save(dividing)) is not None:
+        render[".xlsx"] = lambda: write_job(job, standing())
     extra: dict[Path, Callable[[], bytes]] = {}
     if lists:
-        extra[lists] = partial(lists_html, instance, result)
+        by, order = source.inputs.job.lists_by, goods_order(source.seen)
+        extra[lists] = partial(lists_html, instance, result, by, order)
     if exporter and exported:
-        extra[exported] = lambda: exporter.write(Standing(instance, result))
+        extra[exported] = lambda: exporter.write(standing())
 
     def summary() -> None:
-        standing = Standing(instance, result)
         if exporter and not exported:
-            sys.stdout.buffer.write(exporter.write(standing))
+            sys.stdout.buffer.write(exporter.write(standing()))
             with redirect_stdout(sys.stderr):
-                show(standing)
+                show(standing())
         else:
-            show(standing)
+            show(standing())
 
     output.deliver(result.to_dict, summary, render, extra)
+
+
+def _given(context: typer.Context) -> dict[str, Any]:
+    """The options for dividing that are on the command line. Only those override a saved job."""
+    origins = {name: context.get_parameter_source(name) for name in DIVIDING}
+    given = (name for name, origin in origins.items() if origin and origin.name != "DEFAULT")
+    return {name: context.params[name] for name in given}
+
+
+def _divide(instance: Instance, time_limit: float = DEFAULT_TIME_LIMIT, **options: Any) -> Result:
+    with working() as reporter:
+        return allocate_within(start_clock(time_limit, reporter), instance, **options)
 
 
 def _warn_of_the_worst(result: Result) -> None:

@@ -9,13 +9,11 @@ from typing import Annotated
 import typer
 
 from evenhand.cli.help import Application, Command
+from evenhand.jobs.inputs import OUT_OF_MEMORY
 from evenhand.model.errors import ClashError, InputError, VerificationError
 
 COMMANDS = ("allocate", "verify", "explain", "shares", "audit", "market", "convert", "serve")
 """Each is the function of that name, in the module of that name."""
-OUT_OF_MEMORY = (
-    "this does not fit into the memory at hand. Split the problem, or use a larger machine."
-)
 
 
 def _print_version(wanted: bool) -> None:
@@ -70,5 +68,5 @@ def main(arguments: list[str] | None = None) -> None:
     else:
         return
     # Only here, outside the handler, is the memory of the failed work free again.
-    print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+    print(f"Error: the work {OUT_OF_MEMORY}", file=sys.stderr)
     sys.exit(2)

@@ -42,10 +42,12 @@ STANDINGS = (
 )
 
 AllocationFile = Annotated[
-    str,
+    str | None,
     typer.Argument(
         metavar="ALLOCATION",
-        help="A result, JSON that maps participants to goods, or a table of both.",
+        help="A result, JSON that maps participants to goods, or a table of both. "
+        "A saved job holds its own.",
+        show_default=False,
     ),
 ]
 
@@ -53,7 +55,7 @@ AllocationFile = Annotated[
 @reads_instance
 def audit(
     source: Source,
-    allocation: AllocationFile,
+    allocation: AllocationFile = None,
     share: Share = "aps",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
@@ -63,12 +65,17 @@ def audit(
 
     -o writes .json (with the witnesses), .csv, .xlsx or .html, and may be repeated.
     """
-    output = Output(paths, as_json, [*source.paths, allocation], ENDINGS)
+    output = Output(paths, as_json, [*source.paths, allocation or source.file], ENDINGS)
     if allocation == "-" and "-" in source.paths:
         raise InputError(Problem("ALLOCATION", "standard input is already taken. Name a file."))
+    if allocation is None and source.saved is None:
+        raise InputError(
+            Problem("ALLOCATION", "is missing. Name the file that says who gets what.")
+        )
     instance = source.read()
+    judged = source.inputs.source if allocation is None else allocation
     with working() as reporter:
-        report = audit_within(start_clock(time_limit, reporter), instance, allocation, share)
+        report = audit_within(start_clock(time_limit, reporter), instance, judged, share)
     for note in report.notes:
         warn(note)
     notes = [*instance.notes, *report.notes]

@@ -1,20 +1,23 @@
 """FILE and the options of every command that reads it."""
 
-import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, wraps
 from typing import Annotated, Any
 
 import typer
 
 from evenhand.cli.help import JOB, PANELS
 from evenhand.cli.understanding import show_reading
-from evenhand.jobs.catalogue import JOBS, job_named
-from evenhand.jobs.reading import instance_of, understand
+from evenhand.jobs.catalogue import JOBS
+from evenhand.jobs.inputs import Inputs, gather
+from evenhand.jobs.reading import instance_of
+from evenhand.jobs.saved import SavedJob
 from evenhand.model.instance import Instance
 from evenhand.readers.option_kinds import Option
 from evenhand.readers.options import OPTIONS
+from evenhand.readers.understanding import Understanding
 
 _TYPES: dict[str, Any] = {"whole": int, "number": float, "lines": list[str]}
 """By an option's kind. All others but ticks are text."""
@@ -35,11 +38,23 @@ class Source:
         files = self.file, self.options.get("goods"), self.options.get("pairs")
         return [path for path in files if path is not None]
 
+    @cached_property
+    def inputs(self) -> Inputs:
+        return gather(self.file, self.job, self.options)
+
+    @property
+    def saved(self) -> SavedJob | None:
+        """The saved job that FILE is, if it is one, with the options given now applied."""
+        return self.inputs.saved
+
+    @cached_property
+    def seen(self) -> Understanding:
+        return self.inputs.understand()
+
     def read(self) -> Instance:
         """Read the instance, and say on standard error how it was understood."""
-        seen = understand(self.file, job_named(self.job), self.options)
-        instance = instance_of(seen)
-        show_reading(seen, instance)
+        instance = instance_of(self.seen)
+        show_reading(self.seen, instance)
         return instance
 
 
@@ -72,7 +87,7 @@ _FILE = _parameter(
     "file",
     str,
     typer.Argument(
-        metavar="FILE", help="JSON, CSV, TSV, xlsx, ods or PrefLib; - for standard input."
+        metavar="FILE", help="A table, JSON, PrefLib or a saved job; - for standard input."
     ),
     default=inspect.Parameter.empty,
 )
@@ -93,7 +108,7 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     """Replace a command's first parameter, a `Source`, with FILE, --job and the reading options."""
     _, *others = inspect.signature(command).parameters.values()
 
-    @functools.wraps(command)
+    @wraps(command)
     def wrapper(file: str, job: str | None, **given: Any) -> None:
         options = {name: given.pop(name) for name in OPTIONS}
         command(Source(file, job, options), **given)

@@ -12,6 +12,8 @@ from evenhand.model.vocabulary import Vocabulary
 from evenhand.readers import load as readers
 from evenhand.readers.understanding import Understanding
 
+_ORDERED_LAYOUTS = ("grid", "form", "list", "slots")
+
 
 def understand(
     source: Any, job: Job, options: Mapping[str, Any], vocabulary: Vocabulary | None = None
@@ -40,3 +42,9 @@ def instance_of(seen: Understanding) -> Instance:
     if seen.instance is None:
         raise seen.error or InputError("There is nothing to read.")
     return seen.instance
+
+
+def goods_order(seen: Understanding) -> list[str]:
+    """The goods in the organiser's own order, as far as the input has one."""
+    found = seen.goods if seen.layout in _ORDERED_LAYOUTS else []
+    return [entry["good"] for entry in seen.listed] or found

@@ -153,6 +153,15 @@ def spoken(text: str, vocabulary: Vocabulary) -> str:
     return text.replaced(vocabulary=vocabulary) if isinstance(text, Message) else text
 
 
+def renamed(text: str, old: str, new: str) -> str:
+    """`text.replace(old, new)` for a user's text, such as a file's name. A message stays one."""
+    if not isinstance(text, Message):
+        return text.replace(old, new)
+    facts = {**text.facts, "place": text.place}
+    texts = {name: fact for name, fact in facts.items() if isinstance(fact, str)}
+    return text.replaced(**{name: renamed(fact, old, new) for name, fact in texts.items()})
+
+
 def kind_of(text: str) -> str:
     """The kind of a message. A plain string has none."""
     return text.kind if isinstance(text, Message) else ""
