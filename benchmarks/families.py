@@ -43,6 +43,94 @@ def intake(students: int, count: int, seed: int = 0) -> Data:
     return {"goods": goods, "max_copies": 1, "agents": agents}
 
 
+def bidding(students: int, count: int, seed: int = 0, rated: int = 10) -> Data:
+    """Each student spreads 1,000 points over `rated` courses and takes 3 to 6; 3.5 seats each.
+
+    A popular course is chosen more often and also gets higher bids. So students agree on what is
+    best, which makes this harder than `courses`, where bids are independent of popularity.
+    """
+    chance = np.random.default_rng(seed)
+    appeal = chance.lognormal(0, 0.6, count)
+    sizes = chance.uniform(0.5, 1.5, count)
+    seats = sizes * 3.5 * students / sizes.sum()
+    log_appeal, agents = np.log(appeal), {}
+    for student in range(students):
+        liking = log_appeal + chance.gumbel(size=count)
+        chosen = np.argpartition(-liking, min(rated, count - 1))[:rated]
+        bids = appeal[chosen] * chance.lognormal(0, 0.5, len(chosen))
+        points = (1 + 1000 * bids / bids.sum()).astype(int).tolist()
+        agents[f"s{student}"] = {
+            "values": {f"c{j}": bid for j, bid in zip(chosen.tolist(), points, strict=True)},
+            "max_goods": int(chance.integers(3, 7)),
+        }
+    goods = {f"c{j}": max(1, int(size)) for j, size in enumerate(seats)}
+    return {"goods": goods, "max_copies": 1, "agents": agents}
+
+
+def _favourites(chance: np.random.Generator, appeal: np.ndarray, count: int) -> list[int]:
+    """Someone's `count` favourite goods, the best first, drawn in proportion to their appeal."""
+    return np.argsort(-(np.log(appeal) + chance.gumbel(size=len(appeal))))[:count].tolist()
+
+
+def registrar(students: int, count: int, seed: int = 0, slack: float = 1.2) -> Data:
+    """Each student rates 10 courses and needs 18 to 20 credits, with no two courses in one period.
+
+    There are 16 periods. A course runs with 12 students or not at all. The seats hold `slack`
+    times the credits that are needed.
+    """
+    chance = np.random.default_rng(seed)
+    names = [f"c{j}" for j in range(count)]
+    credits = chance.choice([2, 3, 4, 5, 7.5], count)
+    appeal = chance.lognormal(0, 0.6, count)
+    seats = chance.uniform(0.7, 1.3, count)
+    seats *= slack * 19 * students / (seats * credits).sum()
+    periods = chance.permutation(count) % 16
+    agents = {}
+    for student in range(students):
+        ratings = {names[j]: int(chance.integers(1, 11)) for j in _favourites(chance, appeal, 10)}
+        agents[f"s{student}"] = {"values": ratings}
+    return {
+        "goods": dict(zip(names, seats.astype(int).tolist(), strict=True)),
+        "credits": dict(zip(names, credits.tolist(), strict=True)),
+        "min_credits": 18,
+        "max_credits": 20,
+        "max_copies": 1,
+        "groups": [
+            {"goods": [names[j] for j in np.flatnonzero(periods == period)], "max": 1}
+            for period in range(16)
+        ],
+        "quotas": [{"each": True, "min": 12, "or_none": True}],
+        "agents": agents,
+    }
+
+
+def camp(children: int, activities: int, seed: int = 0, sessions: int = 3) -> Data:
+    """Each child ranks six activities, and gets a different one in each session.
+
+    An activity runs in a session with 6 children or not at all.
+    """
+    chance = np.random.default_rng(seed)
+    appeal = chance.lognormal(0, 0.7, activities)
+    by_activity = [[f"a{j} s{session}" for session in range(sessions)] for j in range(activities)]
+    by_session = [list(goods) for goods in zip(*by_activity, strict=True)]
+    agents = {}
+    for child in range(children):
+        ranking = enumerate(_favourites(chance, appeal, 6))
+        values = {good: 6 - rank for rank, j in ranking for good in by_activity[j]}
+        agents[f"k{child}"] = {"values": values}
+    places = int(1.4 * children / activities)
+    return {
+        "goods": {good: places for goods in by_activity for good in goods},
+        "max_copies": 1,
+        "groups": [
+            *({"goods": goods, "max": 1} for goods in by_activity),
+            *({"goods": goods, "min": 1, "max": 1} for goods in by_session),
+        ],
+        "quotas": [{"each": True, "min": 6, "or_none": True}],
+        "agents": agents,
+    }
+
+
 def conference(papers: int, reviewers: int, seed: int = 0) -> Data:
     """Each reviewer bids 1 to 3 on 40 papers and takes 2 to 4; each paper needs three reviews.
 
@@ -70,8 +158,8 @@ def _bids(
         block = min(agents - start, 10_000)
         draws = chance.choice(len(names), (block, 4 * size), p=odds / odds.sum()).tolist()
         worths = chance.integers(1, top + 1, (block, size)).tolist()
-        for drawn, own in zip(draws, worths, strict=True):
-            yield {names[j]: worth for j, worth in zip(dict.fromkeys(drawn), own, strict=False)}
+        for drawn, bids in zip(draws, worths, strict=True):
+            yield {names[j]: bid for j, bid in zip(dict.fromkeys(drawn), bids, strict=False)}
 
 
 def food_bank(agencies: int, count: int, scale: int = 1, seed: int = 0) -> Data:
@@ -162,7 +250,7 @@ def function(agents: int, count: int, seed: int = 0) -> Data:
     return {
         "goods": dict.fromkeys(names, 1),
         "agents": {
-            f"agent {i}": {"values": RootOfSum(dict(zip(names, own, strict=True)))}
-            for i, own in enumerate(worths)
+            f"agent {i}": {"values": RootOfSum(dict(zip(names, row, strict=True)))}
+            for i, row in enumerate(worths)
         },
     }

@@ -83,7 +83,7 @@ def allocate(data: dict[str, Any]) -> dict[str, dict[str, int]]:
         return np.array([agent.get(key, default) for agent in agents.values()])
 
     least, most = per_agent("min_goods", 0), per_agent("max_goods", stock)
-    who, what, worth = _pairs(data, index, least.any() or any("min" in own for own in quotas))
+    who, what, worth = _pairs(data, index, least.any() or any("min" in quota for quota in quotas))
     network = Network()
     people, shelves, (sink,) = (network.nodes(n) for n in (len(names), len(goods), 1))
     network.supplies[people], network.supplies[sink] = most, -most.sum()
@@ -108,7 +108,8 @@ def allocate(data: dict[str, Any]) -> dict[str, dict[str, int]]:
     held = network.solve(network.arcs(who, heads, per_agent("max_copies", stock)[who], -worth))
 
     bundles: dict[str, dict[str, int]] = {name: {} for name in names}
-    for i, j, count in zip(*(own[held > 0].tolist() for own in (who, what, held)), strict=True):
+    holdings = (column[held > 0].tolist() for column in (who, what, held))
+    for i, j, count in zip(*holdings, strict=True):
         bundles[names[i]][goods[j]] = count
     return bundles
 

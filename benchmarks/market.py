@@ -7,7 +7,6 @@ import time
 from typing import Any
 
 import evenhand
-from evenhand.api.market import market
 
 KINDS = {
     "plain": "values 1 to 100",
@@ -47,7 +46,7 @@ def _measure(kind: str, agents: int, goods: int, seeds: int) -> dict[str, Any]:
     for seed in range(seeds):
         instance = evenhand.load(invented(kind, agents, goods, seed))
         start = time.perf_counter()
-        solved += market(instance).stopped == "done"
+        solved += evenhand.market(instance).stopped == "done"
         seconds.append(time.perf_counter() - start)
     return {
         "market": KINDS[kind],

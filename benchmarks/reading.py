@@ -5,19 +5,20 @@ import itertools
 import json
 import random
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import xlsxwriter
 from tables import markdown
 
 import evenhand
-from evenhand.readers.files.source import Upload
 
 AGENTS, GOODS = 5000, 200
 
 
-def falling(row):
+def falling(row: list[float]) -> Iterator[list[float]]:
     """The values in lists of four, each strictly falling."""
     return (
         [v + 10_000 * (3 - i) for i, v in enumerate(row[j : j + 4])] for j in range(0, GOODS, 4)
@@ -38,7 +39,11 @@ def files() -> Iterator[tuple[str, str | bytes]]:
     grid = "\n".join(",".join(map(str, row)) for row in rows)
     yield "grid.csv", grid
     yield "decimal-commas.csv", grid.replace(",", ";").replace(".", ",")
-    lines = (f"{a},{g},{v}" for a, own in agents.items() for g, v in own["values"].items())
+    lines = (
+        f"{agent},{good},{value}"
+        for agent, row in table.items()
+        for good, value in zip(goods, row, strict=True)
+    )
     yield "long.csv", "agent,good,value\n" + "\n".join(lines)
     orders = (",".join(map(str, chance.sample(range(1, GOODS + 1), GOODS))) for _ in table)
     yield "orders.soc", f"# NUMBER ALTERNATIVES: {GOODS}\n1: " + "\n1: ".join(orders)
@@ -53,17 +58,20 @@ def files() -> Iterator[tuple[str, str | bytes]]:
 def run(quick: bool) -> dict[str, float]:
     figures = {}
     for name, content in itertools.islice(files(), 1 if quick else None):
-        upload = Upload(name, content.encode() if isinstance(content, str) else content)
-        start = time.perf_counter()
-        instance = evenhand.load(upload)
-        figures[name] = time.perf_counter() - start
-        assert len(instance.stated) == AGENTS * GOODS
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, name)
+            file.write_bytes(content.encode() if isinstance(content, str) else content)
+            start = time.perf_counter()
+            instance = evenhand.load(file)
+            figures[name] = time.perf_counter() - start
+        read = instance.to_dict()["agents"].values()
+        assert len(read) == AGENTS and all(agent["values"] for agent in read)
     return figures
 
 
 def render(figures: dict[str, float]) -> str:
     rows = ((f"`{name}`", f"{seconds:.1f}") for name, seconds in figures.items())
-    return markdown(("A million values as", "Seconds"), rows, left=1)
+    return markdown(("A million values as", "Seconds"), rows)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 """The size and speed of the HTML report, for an invented course allocation."""
 
 import importlib.util
+import json
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -11,14 +13,11 @@ from typing import Any
 
 import families
 
-import evenhand
-from evenhand.reports.html import report_html
-
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 PAINTED = "() => new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
 
-def _in_browser(content: bytes, name: str) -> dict[str, float | None]:
+def _in_browser(file: Path, name: str) -> dict[str, float | None]:
     """Seconds to paint the page, and then a search for `name`; None without Chromium."""
     found = filter(None, map(shutil.which, BROWSERS))
     chromium = os.environ.get("EVENHAND_CHROMIUM") or next(found, None)
@@ -26,9 +25,7 @@ def _in_browser(content: bytes, name: str) -> dict[str, float | None]:
         return {"open_seconds": None, "search_seconds": None}
     from playwright.sync_api import sync_playwright
 
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
-        file = Path(folder, "report.html")
-        file.write_bytes(content)
+    with sync_playwright() as driver:
         quiet = ["--disable-gpu", "--disable-background-networking"]
         page = driver.chromium.launch(executable_path=chromium, args=quiet).new_page()
         start = time.perf_counter()
@@ -43,17 +40,20 @@ def _in_browser(content: bytes, name: str) -> dict[str, float | None]:
 
 def run(quick: bool) -> dict[str, Any]:
     agents, goods = (200, 30) if quick else (5000, 300)
-    instance = evenhand.load(families.courses(agents, goods))
-    result = evenhand.allocate(instance)
-    start = time.perf_counter()
-    content = report_html(instance, result)
-    return {
-        "agents": agents,
-        "goods": goods,
-        "write_seconds": time.perf_counter() - start,
-        "megabytes": len(content) / 1e6,
-        **_in_browser(content, instance.agents[-1]),
-    }
+    data = families.courses(agents, goods)
+    with tempfile.TemporaryDirectory() as folder:
+        source, page = Path(folder, "instance.json"), Path(folder, "report.html")
+        source.write_text(json.dumps(data), encoding="utf-8")
+        start = time.perf_counter()
+        command = [sys.executable, "-m", "evenhand", "allocate", source, "-o", page]
+        subprocess.run(command, capture_output=True, check=True)
+        return {
+            "agents": agents,
+            "goods": goods,
+            "write_seconds": time.perf_counter() - start,
+            "megabytes": page.stat().st_size / 1e6,
+            **_in_browser(page, max(data["agents"])),
+        }
 
 
 def render(figures: dict[str, Any]) -> str:
@@ -61,7 +61,7 @@ def render(figures: dict[str, Any]) -> str:
     cells = ["no browser" if figures[key] is None else f"{figures[key]:.2f}" for key in keys]
     return "\n".join(
         [
-            "| Participants × goods | Write, s | Size, MB | Open, s | Search, s |",
+            "| Participants × goods | Allocate and write, s | Size, MB | Open, s | Search, s |",
             "|---|---|---|---|---|",
             f"| {figures['agents']:,} × {figures['goods']} | {' | '.join(cells)} |",
         ]

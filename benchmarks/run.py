@@ -19,9 +19,12 @@ import market
 import reading
 import report
 import shares
-from measuring import Setup
+import tables
+from measuring import EVENHAND, Setup
 
 DOCS = Path(__file__).parent.parent / "docs"
+WITH_CASES = ("real", "command", "rules", "invented")
+"""The sections from which `--case` chooses."""
 
 
 def machine(setup: Setup) -> str:
@@ -47,8 +50,14 @@ def _rendered(module: ModuleType, setup: Setup) -> str:
 def _sections(chart: Path | None) -> dict[str, Callable[[Setup], str | None]]:
     return {
         "real": partial(allocation.real, chart=chart),
-        **{name: getattr(allocation, name) for name in ("command", "rules", "invented", "start")},
-        **{own.__name__: partial(_rendered, own) for own in (shares, market, reading, report)},
+        "command": allocation.command,
+        "rules": allocation.rules,
+        "invented": allocation.invented,
+        "start": allocation.start,
+        "shares": partial(_rendered, shares),
+        "market": partial(_rendered, market),
+        "reading": partial(_rendered, reading),
+        "report": partial(_rendered, report),
     }
 
 
@@ -59,25 +68,50 @@ def _write(name: str, block: str) -> None:
     page.write_text(f"{before}<!-- {name} -->\n{block}\n<!-- end -->{after}", encoding="utf-8")
 
 
-def main() -> int:
+def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    names = list(_sections(None))
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(names)}; all if none")
-    parser.add_argument("--fairpyx", "--peer", metavar="PYTHON", help="a Python that has fairpyx")
-    parser.add_argument("--ortools", metavar="PYTHON", help="a Python that has OR-Tools")
-    parser.add_argument("--chart", type=Path, metavar="PNG", help="where to draw the chart")
-    mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--quick", action="store_true", help="only a few small cases")
-    mode.add_argument("--write", action="store_true", help="update docs/benchmarks.md")
+    add, names = parser.add_argument, list(_sections(None))
+    add("sections", nargs="*", help=f"any of {', '.join(names)}; all if none")
+    add("--fairpyx", "--peer", metavar="PYTHON", help="a Python that has fairpyx")
+    add("--ortools", metavar="PYTHON", help="a Python that has OR-Tools")
+    add("--baseline", type=Path, metavar="FOLDER", help="another checkout of evenhand, to compare")
+    add(
+        "--case", action="append", default=[], metavar="TEXT", help="only cases with it in the name"
+    )
+    add("--without", action="append", default=[], metavar="PEER", help="leave a peer out")
+    add("--cache", type=Path, metavar="FOLDER", help="where to keep instances between runs")
+    add("--chart", type=Path, metavar="PNG", help="where to draw the chart")
+    add("--quick", action="store_true", help="only a few small cases")
+    add("--write", action="store_true", help="update docs/benchmarks.md")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(names):
         parser.error(f"no section is called {min(unknown)}; choose from {', '.join(names)}")
+    if options.write and (options.quick or options.case):
+        parser.error("--write replaces whole sections, so it cannot go with --quick or --case")
+    if options.baseline and not (options.baseline / "src" / "evenhand").is_dir():
+        parser.error(f"{options.baseline} has no src/evenhand; give the root of a checkout")
+    if not options.sections:
+        options.sections = WITH_CASES if options.case else names
+    return options
 
+
+def main() -> int:
+    options = _options()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
-    setup = Setup(options.quick, options.fairpyx, options.ortools)
+    if options.cache:
+        options.cache.mkdir(parents=True, exist_ok=True)
+    setup = Setup(
+        quick=options.quick,
+        fairpyx=options.fairpyx,
+        ortools=options.ortools,
+        baseline=options.baseline,
+        cache=options.cache,
+        only_cases=options.case,
+        without=options.without,
+    )
     chart = options.chart or (DOCS / "images" / "benchmarks.png" if options.write else None)
     sections, failed = {"machine": machine, **_sections(chart)}, False
-    for name in ("machine", *(options.sections or names)):
+    for name in ("machine", *options.sections):
         print(f"Measuring {name}", file=sys.stderr)
         start = time.perf_counter()
         try:
@@ -90,7 +124,12 @@ def main() -> int:
             print(block, end="\n\n", flush=True)
             if options.write:
                 _write(name, block)
-    return int(failed)
+    if options.case and not setup.measured:
+        print(f"No case has {' or '.join(map(repr, options.case))} in its name.", file=sys.stderr)
+        failed = True
+    if setup.baseline and setup.measured:
+        print(tables.against_baseline(setup.measured))
+    return int(failed or any("failure" in rows[EVENHAND] for rows in setup.measured.values()))
 
 
 if __name__ == "__main__":

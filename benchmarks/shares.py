@@ -10,12 +10,9 @@ import time
 from typing import Any
 
 from families import estate
+from plain_program import Program
 
 import evenhand
-from evenhand.api.shares import shares
-from evenhand.clock import Clock
-from evenhand.fair_shares.exact.shares import exact_shares
-from evenhand.solver import Program
 
 SIZES = [(3, 6), (3, 12), (4, 12), (5, 15), (5, 30), (8, 24), (10, 30), (10, 50), (15, 45)]
 SIZES += [(15, 75), (20, 50), (20, 100)]
@@ -26,27 +23,33 @@ def textbook(values: list[int], parts: int) -> int | None:
     """Maximise t, with every good in one bundle and every bundle worth t. None if not proven."""
     program = Program()
     least = program.add_column(1.0)
-    holds = [[program.add_column(upper=1, integer=True) for _ in values] for _ in range(parts)]
+    holds = [[program.add_integer(upper=1) for _ in values] for _ in range(parts)]
     for places in zip(*holds, strict=True):
         program.add_row(dict.fromkeys(places, 1.0), 1, 1)
     for bundle in holds:
         program.add_row({**dict(zip(bundle, values, strict=True)), least: -1.0}, lower=0)
-    solution = program.solve(Clock(PROGRAM_SECONDS))
-    return round(solution.objective) if solution.status == "optimal" else None
+    solution, optimal = program.solve(PROGRAM_SECONDS, gap=0.0)
+    return round(solution[least]) if solution and optimal else None
+
+
+def _shares_of_one(data: dict[str, Any], heir: str) -> Any:
+    """One heir's shares, from an estate in which all the heirs have that heir's values."""
+    alike = dict.fromkeys(data["agents"], data["agents"][heir])
+    return evenhand.shares({**data, "agents": alike})[heir]
 
 
 def _race(heirs: int, goods: int, timed: int) -> dict[str, Any]:
+    """Time `shares` and the textbook program on the first `timed` heirs of an estate."""
     data = estate(heirs, goods)
-    instance = evenhand.load(data)
+    names = sorted(data["agents"])[:timed]
     start = time.perf_counter()
-    found = exact_shares(instance, range(timed), Clock(60), mms=True)
+    found = [_shares_of_one(data, name).mms for name in names]
     middle = time.perf_counter()
-    rows = (data["agents"][name]["values"] for name in instance.agents[:timed])
-    answers = [textbook(list(values.values()), heirs) for values in rows]
+    answers = [textbook(list(data["agents"][name]["values"].values()), heirs) for name in names]
     end = time.perf_counter()
-    for answer, own in zip(answers, found.values(), strict=True):
-        if answer is not None and own.mms and not own.mms.lower <= answer <= own.mms.upper:
-            raise AssertionError(f"the program finds {answer}, and shares {own.mms}")
+    for answer, mms in zip(answers, found, strict=True):
+        if answer is not None and not mms.lower <= answer <= mms.upper:
+            raise AssertionError(f"the program finds {answer}, and shares {mms}")
     return {
         "timed": timed,
         "seconds": middle - start,
@@ -59,9 +62,9 @@ def _measure(heirs: int, goods: int, quick: bool) -> dict[str, Any]:
     closed, total, slowest = 0, 0, 0.0
     for seed in range(2 if quick else 20):
         start = time.perf_counter()
-        found = shares(estate(heirs, goods, seed))
+        found = evenhand.shares(estate(heirs, goods, seed))
         slowest = max(slowest, time.perf_counter() - start)
-        closed += sum(own.aps.exact + bool(own.mms and own.mms.exact) for own in found.values())
+        closed += sum(heir.aps.exact + heir.mms.exact for heir in found.values())
         total += 2 * heirs
     row = {"size": f"{heirs} × {goods}", "shares": total, "closed": closed, "slowest": slowest}
     return row | _race(heirs, goods, 1 if quick else 2)

@@ -23,7 +23,9 @@ def favourites(entry: dict[str, Any]) -> dict[str, Any]:
 def trial(data: dict[str, Any], method: str) -> str:
     agents, honest = data["agents"], evenhand.allocate(data, method=method)
     missed = [
-        n for n, own in honest.bundles.items() if favourites(agents[n]).keys().isdisjoint(own)
+        name
+        for name, bundle in honest.bundles.items()
+        if favourites(agents[name]).keys().isdisjoint(bundle)
     ]
     drawn, gained = random.Random(0).sample(missed, min(TRIALS, len(missed))), 0
     for name in drawn:

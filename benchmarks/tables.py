@@ -1,15 +1,23 @@
-"""Figures as Markdown tables and a chart."""
+"""Figures as Markdown tables."""
 
 import math
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
 
-from measuring import Figures, Rows
+from measuring import BASELINE, EVENHAND, Figures, Rows
+
+REACHED = ("Algorithm", "Worst ratio", "With nothing", "Nash", "Total", "Broken rules")
+REACHED += ("Seconds", "MiB")
+PROVEN = ("Proven by evenhand", "Participants", "Zero shares", "Served", "Most servable")
+PROVEN += ("Efficiency", "`verify`, s", "`verify`, MiB")
+AGAINST_BASELINE = ("Case", "Seconds", "Baseline", "Ratio", "Nash", "Baseline", "Change")
+AGAINST_BASELINE += ("Efficiency", "Baseline", "MiB", "Baseline")
 
 
-def markdown(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int) -> str:
-    rule = ["---"] * left + ["--:"] * (len(headers) - left)
-    return "\n".join(f"| {' | '.join(row)} |" for row in (headers, rule, *rows))
+def markdown(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table with names in its first column and numbers in the rest. Short rows are padded."""
+    rule = ["---"] + ["--:"] * (len(headers) - 1)
+    padded = ([*row, *[""] * (len(headers) - len(row))] for row in (headers, rule, *rows))
+    return "\n".join(f"| {' | '.join(row)} |" for row in padded)
 
 
 def _figure(value: float) -> str:
@@ -17,83 +25,94 @@ def _figure(value: float) -> str:
 
 
 def _seconds(value: float) -> str:
-    return f"{value:.{4 if value < 0.01 else 3 if value < 1 else 2 if value < 10 else 1}f}"
+    for limit, decimals in ((0.01, 4), (1, 3), (10, 2)):
+        if value < limit:
+            return f"{value:.{decimals}f}"
+    return f"{value:.1f}"
 
 
-def _floored(value: float | None, digits: int) -> str:
+def _floored(value: float | None, digits: int = 4) -> str:
     return "-" if value is None else f"{math.floor(value * 10**digits) / 10**digits:.{digits}f}"
 
 
-def _outcome(name: str, row: Figures) -> list[str]:
+def _whole(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def _label(name: str, row: Figures) -> str:
+    """`name`, with the reason if the algorithm did not finish."""
     if "failure" in row:
-        return [f"{name}: {row['failure']}", *[""] * 7]
+        return f"{name}: {row['failure']}"
+    if row.get("stopped", "done") != "done":
+        return f"{name}, stopped at its time limit"
+    return name
+
+
+def _reached(name: str, row: Figures) -> list[str]:
+    if "failure" in row:
+        return [_label(name, row)]
+    nash = _figure(row["nash"])
+    if row["optimum"] and row["nash"] and not row["broken"]:
+        nash += f" ({row['nash'] / row['optimum']:.2%})"
     return [
-        name + ", stopped at its time limit" * (row.get("stopped", "done") != "done"),
+        _label(name, row),
         _floored(row["worst"], 3),
-        f"{row['nothing']:,}",
-        _figure(row["nash"]),
+        _whole(row["nothing"]),
+        nash,
         _figure(row["total"]),
-        f"{row['broken']:,}",
+        _whole(row["broken"]),
         _seconds(row["seconds"]),
-        f"{row['memory']:,.0f}",
+        _whole(row["memory"]),
     ]
 
 
-def _proven(case: str, own: Figures) -> list[str]:
-    checked = own["verify"]
-    return [
-        case,
-        *(f"{own[key]:,}" for key in ("agents", "zero_shares", "served", "served_bound")),
-        _floored(own["efficiency"], 4),
-        _seconds(checked["seconds"]),
-        *([f"{checked['memory']:,.0f}"] if "memory" in checked else []),
-    ]
+def _proven(case: str, row: Figures) -> list[str]:
+    counts = (_whole(row[key]) for key in ("agents", "zero_shares", "served", "served_bound"))
+    cells = [case, *counts, _floored(row["efficiency"]), _seconds(row["verify"]["seconds"])]
+    if "memory" in row["verify"]:
+        cells.append(_whole(row["verify"]["memory"]))
+    return cells
 
 
 def comparison(compared: dict[str, Rows]) -> str:
     """What each algorithm reached, and then what evenhand proved."""
-    outcomes = []
+    reached, proven = [], []
     for case, rows in compared.items():
-        outcomes.append([f"**{case}**", *[""] * 7])
-        outcomes += [_outcome(name, row) for name, row in rows.items()]
-    proofs = [_proven(case, rows["evenhand"]) for case, rows in compared.items()]
-    reached = "Algorithm", "Worst ratio", "With nothing", "Nash", "Total", "Broken rules"
-    proven = "Proven by evenhand", "Participants", "Zero shares", "Served", "Most servable"
-    proven += "Efficiency", "`verify`, s", "`verify`, MiB"
-    first = markdown((*reached, "Seconds", "MiB"), outcomes, left=1)
-    return f"{first}\n\n{markdown(proven[: len(proofs[0])], proofs, left=1)}"
+        reached.append([f"**{case}**"])
+        reached += [_reached(name, row) for name, row in rows.items() if name != BASELINE]
+        if "failure" not in rows[EVENHAND]:
+            proven.append(_proven(case, rows[EVENHAND]))
+    blocks = [markdown(REACHED, reached)]
+    if proven:
+        blocks.append(markdown(PROVEN[: len(proven[0])], proven))
+    return "\n\n".join(blocks)
 
 
-def chart(compared: dict[str, Rows], path: Path) -> None:
-    """Nash welfare against time: better is up and to the left."""
-    from matplotlib.figure import Figure
+def _beside_baseline(case: str, row: Figures, baseline: Figures) -> list[str]:
+    def both(key: str, show: Callable[[float], str]) -> list[str]:
+        return [show(side[key]) if key in side else "-" for side in (row, baseline)]
 
-    figure = Figure(figsize=(10, 4.1), layout="constrained")
-    panels = figure.subplots(1, len(compared), sharex=True, sharey=True, squeeze=False)[0]
-    colours = "#0b6e4f", "#cc79a7", "#e69f00", "#56b4e9", "#d55e00", "#0072b2"
-    algorithms = dict.fromkeys(name for rows in compared.values() for name in rows)
-    styles = dict(zip(algorithms, zip("*^ovsD", colours, strict=True), strict=False))
-    heights = {
-        (case, name): 100 * row["nash"] * rows["evenhand"]["efficiency"] / rows["evenhand"]["nash"]
-        for case, rows in compared.items()
-        for name, row in rows.items()
-        if "nash" in row
-    }
-    lowest = min(95, 5 * math.floor(min(filter(None, heights.values())) / 5))
-    floor, handles = lowest - 3, {}
-    for panel, (case, rows) in zip(panels, compared.items(), strict=True):
-        panel.axhspan(floor - 1, floor + 1, color="0.92")
-        for name, row in rows.items():
-            if "nash" in row:
-                (marker, colour), size = styles[name], 14 if name == "evenhand" else 7
-                (handles[name],) = panel.plot(
-                    row["seconds"], heights[case, name] or floor, marker, color=colour, ms=size
-                )
-        panel.set(title=case, xscale="log", xlabel="seconds", xlim=(0.001, 100))
-        panel.set_xticks([0.01, 0.1, 1, 10], ["0.01", "0.1", "1", "10"])
-        panel.grid(color="0.9")
-    ticks = floor, *range(lowest, 101, 5)
-    panels[0].set_yticks(ticks, ["someone gets\nnothing", *(f"{tick}%" for tick in ticks[1:])])
-    panels[0].set(ylabel="Nash welfare, of the proven bound", ylim=(floor - 1, 101))
-    figure.legend(handles.values(), handles, loc="outside lower center", ncols=3, frameon=False)
-    figure.savefig(path, dpi=110)
+    time_ratio = nash_change = "-"
+    if "failure" not in row and "failure" not in baseline:
+        time_ratio = f"{row['seconds'] / baseline['seconds']:.2f}"
+        if baseline.get("nash"):
+            nash_change = f"{row['nash'] / baseline['nash'] - 1:+.3%}"
+    sides = {EVENHAND: row, BASELINE: baseline}
+    remarks = [label for name, side in sides.items() if (label := _label(name, side)) != name]
+    return [
+        f"{case} ({'; '.join(remarks)})" if remarks else case,
+        *both("seconds", _seconds),
+        time_ratio,
+        *both("nash", _figure),
+        nash_change,
+        *both("efficiency", _floored),
+        *both("memory", _whole),
+    ]
+
+
+def against_baseline(measured: dict[str, Rows]) -> str:
+    """evenhand beside another checkout of it, on every case."""
+    lines = (
+        _beside_baseline(case, rows[EVENHAND], rows[BASELINE]) for case, rows in measured.items()
+    )
+    return markdown(AGAINST_BASELINE, lines)

@@ -1,15 +1,17 @@
 """Run one algorithm on one instance, in a process of its own, and report through a file.
 
-Usage: worker.py ALGORITHM INSTANCE.pickle REPORT.json SECONDS. The time runs from the instance as a
-dict in memory to the bundles. It leaves out starting Python and importing the library.
+Usage: worker.py ORDER REPORT.json, where ORDER is JSON in one of two forms.
 
-Or: worker.py command REPORT.json ARGUMENT... for a whole command. A child's peak memory starts from
-its parent's, so the parent must be as small as this.
+- {"algorithm": NAME, "instance": PICKLE, "options": {...}}. The time runs from the instance as a
+  dict in memory to the bundles. It leaves out starting Python and importing the library.
+- {"command": [ARGUMENT, ...]}, to time a whole command. A child's peak memory starts from its
+  parent's, so the parent must be as small as this.
 """
 
+import importlib
 import json
+import os
 import pickle
-import resource
 import statistics
 import subprocess
 import sys
@@ -19,31 +21,48 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import memory
+
 REPEATS = 7
 REPEATED_SECONDS = 3
 """A run is repeated until this much time is spent, and the median counts."""
+SOLVERS = {"CP-SAT": "cp_sat", "plain program": "plain_program"}
+"""The peers that stop at a time limit, and their modules."""
+DEFAULT_TIME_LIMIT = 60
+"""The same as evenhand's."""
+SAMPLE_SECONDS = 0.5
 
 Data = dict[str, Any]
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, Data]:
+    """The answer of `work`, and its time and memory."""
     times: list[float] = []
     while len(times) < REPEATS and sum(times) < REPEATED_SECONDS:
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
         if len(times) == 1:
-            memory = peak_memory()
-    return answer, {"seconds": statistics.median(times), "first": times[0], "memory": memory}
+            peak = memory.own_peak() + memory.peak_of_children(os.getpid())
+    return answer, {"seconds": statistics.median(times), "first": times[0], "memory": peak}
 
 
-def run_evenhand(data: Data) -> Data:
+def run_evenhand(data: Data, options: Data, verify: bool) -> Data:
     import evenhand
 
-    result, report = timed(lambda: evenhand.allocate(data))
-    stored = result.to_dict()
-    checked = timed(lambda: evenhand.verify(data, stored))[1]
-    return report | {"result": stored, "verify": {"seconds": checked["seconds"]}}
+    def allocate() -> Any:
+        try:
+            return evenhand.allocate(data, **options)
+        except evenhand.InputError as refusal:
+            return refusal
+
+    result, report = timed(allocate)
+    if isinstance(result, evenhand.InputError):
+        return _no_allocation(report)
+    report["result"] = stored = result.to_dict()
+    if verify:
+        report["verify"] = {"seconds": timed(lambda: evenhand.verify(data, stored))[1]["seconds"]}
+    return report
 
 
 def run_flow(data: Data) -> Data:
@@ -53,14 +72,17 @@ def run_flow(data: Data) -> Data:
     return report | {"bundles": bundles}
 
 
-def run_plain_program(data: Data, seconds: float) -> Data:
-    import highspy  # noqa: F401
-    import plain_program
-
-    (bundles, finished), report = timed(lambda: plain_program.allocate(data, seconds))
+def run_solver(algorithm: str, data: Data, seconds: float) -> Data:
+    solver = importlib.import_module(SOLVERS[algorithm])
+    (bundles, finished), report = timed(lambda: solver.allocate(data, seconds))
     if bundles is None:
-        return {"failure": f"no allocation after {seconds:.0f} s", "seconds": report["seconds"]}
+        return _no_allocation(report)
     return report | {"bundles": bundles, "stopped": "done" if finished else "time-limit"}
+
+
+def _no_allocation(report: Data) -> Data:
+    seconds = report["seconds"]
+    return {"failure": f"no allocation after {seconds:.0f} s", "seconds": seconds}
 
 
 def run_fairpyx(algorithm: str, data: Data) -> Data:
@@ -71,14 +93,18 @@ def run_fairpyx(algorithm: str, data: Data) -> Data:
     for group in data.get("groups", ()):
         for good in group["goods"]:
             clashes[good] |= set(group["goods"]) - {good}
-    default = data.get("max_goods", len(goods))
+    max_goods = data.get("max_goods", len(goods))
 
     def divide() -> Data:
         instance = fairpyx.Instance(
             valuations={name: agent["values"] for name, agent in agents.items()},
-            agent_capacities={name: own.get("max_goods", default) for name, own in agents.items()},
+            agent_capacities={
+                name: agent.get("max_goods", max_goods) for name, agent in agents.items()
+            },
             item_capacities=goods,
-            agent_conflicts={name: set(own.get("forbidden", ())) for name, own in agents.items()},
+            agent_conflicts={
+                name: set(agent.get("forbidden", ())) for name, agent in agents.items()
+            },
             item_conflicts=clashes,
         )
         return fairpyx.divide(getattr(fairpyx.algorithms, algorithm), instance=instance)
@@ -88,38 +114,32 @@ def run_fairpyx(algorithm: str, data: Data) -> Data:
 
 
 def run_command(arguments: list[str]) -> Data:
-    start = time.perf_counter()
-    subprocess.run(arguments, stdout=subprocess.DEVNULL, check=True)
-    return {"seconds": time.perf_counter() - start, "memory": _most(resource.RUSAGE_CHILDREN)}
+    start, peak_of_children = time.perf_counter(), 0.0
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL) as process:
+        while process.returncode is None:
+            try:
+                process.wait(SAMPLE_SECONDS)
+            except subprocess.TimeoutExpired:
+                peak_of_children = max(peak_of_children, memory.peak_of_children(process.pid))
+    if process.returncode:
+        sys.exit(f"status {process.returncode}")
+    peak = memory.peak_of_ended_child() + peak_of_children
+    return {"seconds": time.perf_counter() - start, "memory": peak}
 
 
-def _most(whose: int) -> float:
-    return resource.getrusage(whose).ru_maxrss / (2**10 if sys.platform == "linux" else 2**20)
-
-
-def peak_memory() -> float:
-    """In MiB. On Linux `ru_maxrss` would include the parent's memory."""
-    if sys.platform != "linux":
-        return _most(resource.RUSAGE_SELF)
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
-
-
-def main(name: str, *arguments: str) -> None:
-    if name == "command":
-        target, report = arguments[0], run_command(list(arguments[1:]))
-    else:
-        source, target, seconds = arguments
-        data = pickle.loads(Path(source).read_bytes())
-        if name == "evenhand":
-            report = run_evenhand(data)
-        elif name == "OR-Tools":
-            report = run_flow(data)
-        elif name == "plain program":
-            report = run_plain_program(data, float(seconds))
-        else:
-            report = run_fairpyx(name, data)
-    Path(target).write_text(json.dumps(report))
+def carry_out(order: Data) -> Data:
+    if "command" in order:
+        return run_command(order["command"])
+    algorithm, options = order["algorithm"], order["options"]
+    data = pickle.loads(Path(order["instance"]).read_bytes())
+    if algorithm == "evenhand":
+        return run_evenhand(data, options, order["verify"])
+    if algorithm == "OR-Tools":
+        return run_flow(data)
+    if algorithm in SOLVERS:
+        return run_solver(algorithm, data, options.get("time_limit", DEFAULT_TIME_LIMIT))
+    return run_fairpyx(algorithm, data)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    Path(sys.argv[2]).write_text(json.dumps(carry_out(json.loads(sys.argv[1]))))
