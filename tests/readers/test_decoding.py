@@ -2,7 +2,6 @@ import pytest
 from readers.saving import notes, read, refusal
 
 from evenhand import InputError
-from evenhand.readers.advice import Caution
 from evenhand.readers.files.decoding import decode
 from evenhand.readers.files.source import Upload, read_json
 
@@ -50,7 +49,7 @@ def test_a_binary_file_is_not_a_table():
 def cautions(text, codec):
     found = []
     decode(text.encode(codec), "bids.csv", None, found)
-    return [note for note in found if isinstance(note, Caution)]
+    return [note for note in found if note.level == "question"]
 
 
 MISTAKEN = {

@@ -1,5 +1,8 @@
 import datetime
+import io
 import random
+import struct
+import zipfile
 
 import pytest
 from readers.saving import as_csv, as_ods, as_xlsx, notes, ods_cell, ods_row, read, refusal, values
@@ -166,3 +169,76 @@ def test_a_damaged_xls_never_ends_the_process():
         except InputError:
             refused += 1
     assert refused > 10
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("empty-formula.ods", {"Piano": 5}), ("zero-formula.xls", {"Piano": 5, "Car": 3})],
+)
+def test_formulas_that_libreoffice_calculated_as_nothing_or_0_are_read(name, expected):
+    path = CASES / "reading" / name
+    assert values(path)["Ann"] == expected
+    assert "formula" not in notes(path).replace(name, "")
+
+
+def test_an_ods_formula_that_nothing_calculated_is_refused():
+    formula = '<table:table-cell table:formula="of:=1+1"><text:p/></table:table-cell>'
+    book = as_ods(Bids=[*BIDS, ods_row([ods_cell("Cy"), ods_cell(1), formula])])
+    assert 'cell C4: "#UNCALCULATED!"' in str(refusal(book))
+
+
+def test_the_data_of_a_chart_in_an_xls_file_are_no_cells():
+    def record(kind, data=b""):
+        return struct.pack("<HH", kind, len(data)) + data
+
+    end = record(0x0A)
+    chart = record(0x809, struct.pack("<HH12x", 0x600, 0x20))
+    chart += record(0x203, struct.pack("<HHHd", 3, 1, 15, 99.0))  # 99 in B4
+    chart += record(0x205, struct.pack("<HHHBB", 2, 0, 15, 42, 1)) + end  # #N/A in A3
+    # The chart goes after the last sheet's header, and takes the room of the padding at its end.
+    start = XLS.rindex(struct.pack("<HHHH", 0x809, 16, 0x600, 0x10)) + 20
+    stop = XLS.index(end + bytes(len(chart)), start) + len(end)
+    content = XLS[:start] + chart + XLS[start:stop] + XLS[stop + len(chart) :]
+    assert read_workbook(Upload("old.xls", content)) == read_workbook(Upload("old.xls", XLS))
+
+
+def renamed(book, old, new):
+    """The workbook with a text replaced in the paths of its parts, and wherever they are named."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(book.content)) as given, zipfile.ZipFile(content, "w") as moved:
+        for path in given.namelist():
+            moved.writestr(path.replace(old, new), given.read(path).decode().replace(old, new))
+    return Upload(book.name, content.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("xl/", "data/"),
+        ("xl/", ""),
+        ("workbook.xml", "Book1.xml"),
+        ("sharedStrings.xml", "text/strings.xml"),
+        ("styles.xml", "styles2.xml"),
+        ("worksheets/sheet", "tab"),
+        ('Target="worksheets/', 'Target="../xl/worksheets/'),
+        ('Target="worksheets/', 'Target="/xl/worksheets/'),
+    ],
+)
+def test_the_parts_of_an_xlsx_file_may_have_any_path(old, new):
+    def write(book, sheet):
+        sheet.write("D2", 0.4, book.add_format({"num_format": 9}))
+        sheet.write("D3", datetime.date(2026, 5, 1), book.add_format({"num_format": 14}))
+        sheet.write_formula("E3", "=1/0", None, "#DIV/0!")
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=Bids!B2:B3"})
+        book.add_chartsheet().set_chart(chart)
+
+    book = as_xlsx(write, Bids=BIDS, More=[["x"]])
+    moved = [sheet for sheet in read_workbook(renamed(book, old, new)) if sheet.rows]
+    assert moved == read_workbook(book)
+    assert moved[0].rows[2][3:] == ["2026-05-01", "#DIV/0!"] and moved[0].percents == {(1, 3)}
+
+
+def test_xlsb_is_called_by_its_name():
+    book = renamed(as_xlsx(Bids=BIDS), "workbook.xml", "workbook.bin")
+    assert "(.xlsb), which is not read. Save it as .xlsx" in str(refusal(book))

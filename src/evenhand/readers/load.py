@@ -46,7 +46,12 @@ def _load(source: Any, options: Options, assumed: Assumptions, seen: Understandi
 
 
 def _with_warnings(instance: Instance, options: Options) -> Instance:
-    warnings = tuple(note for note in instance.notes if isinstance(note, Caution))
+    warnings = tuple(
+        note
+        for note in instance.notes
+        if isinstance(note, Caution) or getattr(note, "level", "") == "question"
+    )
     for warning in warnings:
-        warning.fix = options.added(warning.fix)
+        if isinstance(warning, Caution):
+            warning.fix = options.added(warning.fix)
     return replace(instance, warnings=warnings) if warnings else instance

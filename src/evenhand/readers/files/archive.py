@@ -6,20 +6,23 @@ import zipfile
 import zlib
 
 from evenhand.model.errors import InputError, Problem
+from evenhand.model.messages import Message
 from evenhand.readers.names import some
 
 SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
 _OFFICE_PARTS = frozenset(("[content_types].xml", "xl/workbook.xml", "content.xml", "mimetype"))
 _PREFLIB = (".soc", ".soi", ".toc", ".toi", ".cat")
-_TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".json", *_PREFLIB)
+_TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".json", *_PREFLIB)
 
 
-def only_table(content: bytes, name: str, most: int) -> tuple[str, bytes | None] | None:
-    """The table's name and content, with None for a content of over `most` bytes.
+def only_table(content: bytes, name: str) -> tuple[zipfile.ZipFile, zipfile.ZipInfo] | None:
+    """The zip in `content`, and its table. None for anything but a plain zip.
 
-    None for anything but a plain zip. A workbook is a zip too, and its reader words any damage.
+    A workbook is a zip too, and its reader words any damage.
     """
+    if not content.startswith(SIGNATURES):
+        return None
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
@@ -30,24 +33,25 @@ def only_table(content: bytes, name: str, most: int) -> tuple[str, bytes | None]
     tables = [part for part in files if part.filename.lower().endswith(_TABLES)] or [
         part for part in files if part.filename.lower().endswith(".txt")
     ]
-    if len(tables) != 1:
-        listed = some([part.filename for part in tables or files]) if files else "nothing"
-        message = (
-            f"holds several tables: {listed}. Unpack it, and give the one with the values."
-            if tables
-            else f"is a zip with no table in it: it holds {listed}. Give a CSV, xlsx or JSON file."
-        )
-        raise InputError(Problem(name, message))
-    (table,) = tables
-    if table.file_size > most:
-        return table.filename, None
+    if len(tables) == 1:
+        return archive, tables[0]
+    if tables:
+        message = "holds several tables: {names}. Unpack it, and give the one with the values."
+    else:
+        message = "is a zip with no table in it: it holds {names}. Give a CSV, xlsx or JSON file."
+    names = some([part.filename for part in tables or files]) or "nothing"
+    raise InputError(Message(message, place=name, names=names))
+
+
+def unpacked(archive: zipfile.ZipFile, table: zipfile.ZipInfo, name: str) -> bytes:
+    """The content of a part, of no more than the size that it states."""
     # Python bounds what a stream unpacks to at a time only for these two methods.
     if table.flag_bits & 1 or table.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         message = "has a password, or an unusual compression. Unpack it, and give the table in it."
         raise InputError(Problem(name, message))
     try:
         with archive.open(table) as stream:
-            return table.filename, stream.read(table.file_size + 1)
+            return stream.read(table.file_size + 1)
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError):
         raise InputError(Problem(name, "is a damaged zip. Download it again.")) from None
 

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from evenhand.model.errors import InputError, Problem, quote
-from evenhand.readers.advice import Caution
+from evenhand.model.messages import Fix, Message, join, note, option, question
 from evenhand.readers.files.code_pages import CODE_PAGES, WESTERN, is_foreign, rivals
 
 _MARKS = (
@@ -24,7 +24,8 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
     if encoding is not None:
         _check_encoding(encoding)
         if marked and not codecs.lookup(encoding).name.startswith(marked):
-            notes.append(f"{name} is marked as {marked}, so --encoding does not apply to it.")
+            message = "{file} is marked as {codec}, so {--encoding} does not apply to it."
+            notes.append(note(message, file=name, codec=marked))
     codec = marked or encoding or _wide(content) or "utf-8"
     try:
         text = content.decode(codec).removeprefix("\ufeff")
@@ -34,12 +35,13 @@ def decode(content: bytes, name: str, encoding: str | None, notes: list[str]) ->
         line = content.count(b"\n", 0, start) + 1
         place = f"{name}, line {line}"
         if marked or encoding or codec != "utf-8" or _is_mostly_utf8(content):
-            found = quote(content[max(start - 12, 0) : start + 12].decode(codec, "replace"))
-            message = (
-                f"{found} is not valid {codec}. Type it again and save the file as UTF-8, "
-                "or name the file's encoding with --encoding."
+            fault = Message(
+                "{found:q} is not valid {codec}. Type it again and save the file as UTF-8, "
+                "or name the file's encoding with {--encoding}.",
+                found=content[max(start - 12, 0) : start + 12].decode(codec, "replace"),
+                codec=codec,
             )
-            raise InputError(Problem(place, message)) from None
+            raise InputError(Problem(place, fault)) from None
         return _from_code_page(content, start, name, place, notes)
     _refuse_binary(text[:_SAMPLE], name)
     return text
@@ -49,8 +51,8 @@ def _check_encoding(encoding: str) -> None:
     try:
         b"text".decode(encoding, "replace")
     except (LookupError, ValueError):
-        message = f"{quote(encoding)} is not an encoding. Give one such as utf-8 or cp1252."
-        raise InputError(Problem("--encoding", message)) from None
+        message = "{name:q} is not an encoding. Give one such as utf-8 or cp1252."
+        raise InputError(Message(message, place=option("encoding"), name=encoding)) from None
 
 
 def _wide(content: bytes) -> str | None:
@@ -77,31 +79,51 @@ def _from_code_page(content: bytes, start: int, name: str, place: str, notes: li
     fields = _FOREIGN_FIELD.findall(content, max(start - 30, 0), start + _SAMPLE)
     text = content.decode(WESTERN, "replace")
     sample = b"\n".join(fields)
-    if "\ufffd" not in text and not is_foreign(sample.decode(WESTERN)):
-        others = rivals(sample)
-        example = quote((others[0][2] if others else fields[0]).decode(WESTERN).strip())
-        read = f"Read {name} in the Windows code page {WESTERN}, as in {example}."
-        if others:
-            choices = " ".join(
-                f"If it is {kind}, with {quote(line.decode(codec, 'replace'))}, "
-                f"give --encoding {codec}."
-                for codec, kind, line in others
-            )
-            notes.append(Caution(f"{read} That looks misspelt. {choices}", encoding=others[0][0]))
-        else:
-            notes.append(f"{read} If that is misspelt, name another with --encoding.")
-        return text
+    if "\ufffd" in text or is_foreign(sample.decode(WESTERN)):
+        raise InputError(Problem(place, _which_code_page(sample, fields[0])))
+    others = rivals(sample)
+    example = (others[0][2] if others else fields[0]).decode(WESTERN).strip()
+    read = note(
+        "Read {file} in the Windows code page {codec}, as in {example:q}.",
+        file=name,
+        codec=WESTERN,
+        example=example,
+    )
+    if others:
+        notes.append(_doubt(read, others))
+    else:
+        notes.append(read + Message(" If that is misspelt, name another with {--encoding}."))
+    return text
 
+
+def _doubt(read: Message, others: list[tuple[str, str, bytes]]) -> Message:
+    fixes, choices = [], []
+    for codec, kind, line in others:
+        text = line.decode(codec, "replace")
+        fixes.append(Fix({"encoding": codec}, Message("It is {text:q}", text=text)))
+        message = "If it is {origin}, with {text:q}, {answer}."
+        choices.append(Message(message, origin=kind, text=text, answer=fixes[-1]))
+    return question(
+        "{read} That looks misspelt.",
+        remedy="{choices}",
+        fixes=fixes,
+        read=read,
+        choices=join(" ", choices),
+    )
+
+
+def _which_code_page(sample: bytes, field: bytes) -> Message:
+    """The question, with an answer for each way in which `field` could read, likeliest first."""
     from charset_normalizer import from_bytes
 
     likely = [match.encoding for match in from_bytes(sample, cp_isolation=CODE_PAGES)]
-    readings: dict[str, str] = {}
+    codec_of: dict[str, str] = {}
     for codec in [*likely, *CODE_PAGES]:
-        if "\ufffd" not in (reading := fields[0].decode(codec, "replace").strip()):
-            readings.setdefault(reading, codec)
-    choices = ", ".join(f"{codec} for {quote(reading)}" for reading, codec in readings.items())
-    message = (
-        "is not UTF-8, and the file does not say its code page. Save it as UTF-8, "
-        f"or give --encoding with the one that reads right: {choices}."
+        if "\ufffd" not in (reading := field.decode(codec, "replace").strip()):
+            codec_of.setdefault(reading, codec)
+    return question(
+        "is not UTF-8, and the file does not say its code page.",
+        remedy="Save it as UTF-8, or give {--encoding} with the one that reads right: {choices}.",
+        fixes=[Fix({"encoding": codec}, text) for text, codec in codec_of.items()],
+        choices=", ".join(f"{codec} for {quote(text)}" for text, codec in codec_of.items()),
     )
-    raise InputError(Problem(place, message))

@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
-from evenhand.model.errors import InputError, Problem
+from evenhand.model.errors import InputError
+from evenhand.model.messages import Message
 from evenhand.readers.names import Cell
 from evenhand.readers.size_checks import check_delimited
 
@@ -57,10 +58,12 @@ def split(text: str, name: str) -> tuple[list[list[Cell]], str]:
             if len(shared) > _MOST_SHARED:
                 shared.clear()
     except csv.Error as error:
-        message = (
-            f"a cell has over {csv.field_size_limit():,} characters. Shorten it, or end its quote."
-            if "limit" in str(error)
-            else 'a quote (") opens a cell but does not close at its end. Close it, or remove it.'
-        )
-        raise InputError(Problem(f"{name}, line {line}", message)) from None
+        if "limit" in str(error):  # The csv module has only one class of error.
+            message = "a cell has over {most:,} characters. Shorten it, or end its quote."
+        else:
+            message = (
+                'a quote (") opens a cell but does not close at its end. Close it, or remove it.'
+            )
+        place = f"{name}, line {line}"
+        raise InputError(Message(message, place=place, most=csv.field_size_limit())) from None
     return rows, separator

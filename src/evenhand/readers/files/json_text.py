@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, Problem
+from evenhand.model.messages import Message
 from evenhand.readers.size_checks import count_keys
 
 _LINES = 10_000
@@ -25,9 +26,9 @@ def parse_json(text: str | bytes, source: str) -> Any:
         parsed = dict(pairs)
         if len(parsed) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            first, second = [quote(value) for own, value in pairs if own == key][:2]
-            message = f"the key {quote(key)} is given twice, as {first} and {second}. Keep one."
-            raise InputError(Problem(source, message))
+            first, second = [value for name, value in pairs if name == key][:2]
+            message = "the key {key:q} is given twice, as {first:q} and {second:q}. Keep one."
+            raise InputError(Message(message, place=source, key=key, first=first, second=second))
         return parsed
 
     try:
@@ -41,8 +42,11 @@ def parse_json(text: str | bytes, source: str) -> Any:
         raise
     except json.JSONDecodeError as error:
         place = f"{source}, line {error.lineno}, column {error.colno}"
-        found = quote(error.doc[error.pos : error.pos + 20])
-        message = f"not valid JSON at {found}: {error.msg}. Correct the syntax there."
+        message: str = Message(
+            "not valid JSON at {found:q}: {why}. Correct the syntax there.",
+            found=error.doc[error.pos : error.pos + 20],
+            why=error.msg,
+        )
     except UnicodeDecodeError as error:
         place, message = f"{source}, byte {error.start}", "not UTF-8. Save the file as UTF-8."
     except RecursionError:
@@ -62,7 +66,9 @@ def json_pieces(data: dict[str, Any]) -> Iterator[str]:
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
     yield "{\n"
     for position, (key, value) in enumerate(data.items()):
-        yield ",\n" * (position > 0) + f"  {encode(key)}: "
+        if position:
+            yield ",\n"
+        yield f"  {encode(key)}: "
         if key == "agents" and isinstance(value, dict) and value:
             lines = (f"    {encode(name)}: {encode(entry)}" for name, entry in value.items())
             for start in range(0, len(value), _LINES):

@@ -1,13 +1,15 @@
 """Where input comes from: a path, standard input, or bytes that were never on disk."""
 
+import io
 import os
 import sys
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
 from evenhand.model.errors import InputError, Problem, suggest
+from evenhand.model.messages import Message
 from evenhand.model.sizes import MAX_BYTES
-from evenhand.readers.files.archive import SIGNATURES, only_table
+from evenhand.readers.files.archive import only_table, unpacked
 from evenhand.readers.files.decoding import decode
 from evenhand.readers.files.json_text import parse_json
 
@@ -35,19 +37,21 @@ def is_file(source: object) -> bool:
 def too_large(name: str, most: int) -> InputError:
     units = ((2**30, "GiB"), (2**20, "MiB"), (1, "bytes"))
     limit = next(f"{most // size:,} {unit}" for size, unit in units if most % size == 0)
-    message = f"is past the limit of {limit}, measured after unpacking. Split the problem."
-    return InputError(Problem(name, message))
+    message = "is past the limit of {limit}, measured after unpacking. Split the problem."
+    return InputError(Message(message, place=name, limit=limit))
 
 
 def fetch(file: File) -> Upload:
     """The name and the content of `file`, or of the one table in a zip, within the size limit."""
     upload = _fetch(file)
     name, most = upload.name, upload.most_bytes
-    if upload.content.startswith(SIGNATURES) and (table := only_table(upload.content, name, most)):
-        if table[1] is None:
-            raise too_large(name, most)
-        return Upload(f"{name}/{table[0]}", table[1], most)
-    return upload
+    found = only_table(upload.content, name)
+    if found is None:
+        return upload
+    archive, table = found
+    if table.file_size > most:
+        raise too_large(name, most)
+    return Upload(f"{name}/{table.filename}", unpacked(archive, table, name), most)
 
 
 def _fetch(file: File) -> Upload:
@@ -64,13 +68,15 @@ def _fetch(file: File) -> Upload:
                 return Upload(name, _drain(stream, name))
         if sys.stdin is not None:
             return Upload(name, _drain(sys.stdin.buffer, name))
-        message = "is closed. Give the name of a file."
+        message: str = "is closed. Give the name of a file."
     except FileNotFoundError:
-        message = f"there is no such file. Check the name.{_near(name)}"
+        message = Message("there is no such file. Check the name.{hint}", hint=_near(name))
     except IsADirectoryError:
         message = "is a folder. Name a file in it."
     except OSError as error:
-        message = f"cannot be read: {error.strerror}. Check the name and its permissions."
+        message = Message(
+            "cannot be read: {why}. Check the name and its permissions.", why=error.strerror
+        )
     except InputError:
         raise
     except ValueError:
@@ -79,27 +85,13 @@ def _fetch(file: File) -> Upload:
 
 
 def _drain(stream: BinaryIO, name: str) -> bytes:
-    """Read a stream whose length may be unknown. Keeps counting if memory runs out first."""
-    chunks: list[bytes] | None = []
-    size = 0
-    while True:
-        try:
-            chunk = stream.read(_CHUNK)
-        except MemoryError:
-            if chunks is None:
-                raise
-            chunks = None
-            continue
-        size += len(chunk)
-        if size > MAX_BYTES:
+    """Read a stream whose length may be unknown."""
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        content.write(chunk)
+        if content.tell() > MAX_BYTES:
             raise too_large(name, MAX_BYTES)
-        if not chunk:
-            break
-        if chunks is not None:
-            chunks.append(chunk)
-    if chunks is None:
-        raise MemoryError
-    return b"".join(chunks)
+    return content.getvalue()
 
 
 def _near(path: str) -> str:

@@ -13,9 +13,11 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from evenhand.model.errors import InputError, Problem, quote
-from evenhand.readers.advice import Caution
+from evenhand.model.messages import Message, question
+from evenhand.model.wording import joined
 from evenhand.readers.files.archive import SIGNATURES
 from evenhand.readers.files.source import Upload, too_large
+from evenhand.readers.files.workbook_parts import BinaryWorkbook, with_usual_paths
 from evenhand.readers.files.workbook_xls import SIGNATURE, Unsupported, survey_xls
 from evenhand.readers.files.workbook_xml import UNCALCULATED, Survey, survey_ods, survey_xlsx
 from evenhand.readers.names import Cell
@@ -25,6 +27,10 @@ from evenhand.readers.size_checks import check_cells
 _FREE_AREA = 4_000_000
 _AREA_PER_FILLED_CELL = 200
 _BYTES_PER_CELL = 48
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, ExpatError, struct.error, EOFError, OSError),
+    *(LookupError, ValueError, RuntimeError, OverflowError),
+)
 
 
 @dataclass
@@ -96,23 +102,24 @@ def is_workbook(upload: Upload) -> bool:
 def _undamaged(name: str) -> Iterator[None]:
     from python_calamine import CalamineError
 
-    faults = (zipfile.BadZipFile, zlib.error, ExpatError, CalamineError, EOFError, OSError)
     try:
         yield
     except InputError:
         raise
+    except BinaryWorkbook:
+        message = "is a binary workbook (.xlsb), which is not read. Save it as .xlsx."
     except Unsupported:
         message = (
             "has a password, or is no workbook of Excel 97 or later. Save it as .xlsx without one."
         )
-        raise InputError(Problem(name, message)) from None
     except BaseException as error:
         panicked = type(error).__name__ == "PanicException"  # Rust's, which cannot be imported.
-        odd = isinstance(error, LookupError | ValueError | RuntimeError | OverflowError)
-        if not (panicked or odd or isinstance(error, (*faults, struct.error))):
+        if not (panicked or isinstance(error, (*_DAMAGE, CalamineError))):
             raise
         message = "is damaged, or is not a workbook. Save it again as .xlsx, or as CSV."
-        raise InputError(Problem(name, message)) from None
+    else:
+        return
+    raise InputError(Problem(name, message))
 
 
 def read_workbook(upload: Upload) -> list[Sheet]:
@@ -122,40 +129,51 @@ def read_workbook(upload: Upload) -> list[Sheet]:
         return [replace(sheet, rows=list(map(list, sheet.rows))) for sheet in upload.sheets]
     sheets = []
     with _undamaged(upload.name):
-        surveys = _survey(upload)
-        with CalamineWorkbook.from_filelike(io.BytesIO(upload.content)) as book:
+        content, surveys = _surveyed(upload)
+        if not any(survey.calculated for survey in surveys.values()):
+            # Whatever wrote this file calculates nothing, so its zeros are placeholders.
+            for survey in surveys.values():
+                survey.missed |= dict.fromkeys(survey.doubtful, UNCALCULATED)
+        _check_limits(upload, surveys)
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             for about in book.sheets_metadata:
                 if about.typ != SheetTypeEnum.WorkSheet:
                     continue
-                survey = surveys[about.name]
-                values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                rows = [list(map(as_cell, row)) for row in values]
-                for (row, column), text in survey.missed.items():
-                    rows.extend([] for _ in range(row + 1 - len(rows)))
-                    rows[row].extend([""] * (column + 1 - len(rows[row])))
-                    rows[row][column] = text
-                _fill_merged(rows, survey.merged)
-                place = upload.name + f", sheet {quote(about.name)}" * (len(surveys) > 1)
-                sheet = Sheet(
-                    place, rows, about.name, hidden=about.visible != SheetVisibleEnum.Visible
-                )
-                sheet.percents = {cell for cell in survey.percents if _is_number(rows, *cell)}
-                if zeros := [cell for cell in survey.doubtful if _is_number(rows, *cell)]:
-                    sheet.notes.append(_doubt(place, zeros))
+                place = upload.name
+                if len(surveys) > 1:
+                    place += f", sheet {quote(about.name)}"
+                sheet = _sheet(place, book.get_sheet_by_name(about.name), surveys[about.name])
+                sheet.hidden = about.visible != SheetVisibleEnum.Visible
                 sheets.append(sheet)
     return sheets
 
 
+def _sheet(place: str, cells: Any, survey: Survey) -> Sheet:
+    """Calamine's `cells`, with what the survey adds to them."""
+    rows = [list(map(as_cell, row)) for row in cells.to_python(skip_empty_area=False)]
+    for (row, column), text in survey.missed.items():
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = text
+    for (top, left), (bottom, right) in cells.merged_cell_ranges or ():
+        survey.merged.append((range(top, bottom + 1), range(left, right + 1)))
+    _fill_merged(rows, survey.merged)
+    sheet = Sheet(place, rows, cells.name)
+    sheet.percents = {cell for cell in survey.percents if _is_number(rows, *cell)}
+    if zeros := [address(*cell) for cell in survey.doubtful if _is_number(rows, *cell)]:
+        doubt = question(
+            "In {sheet}, the {count:formula|formulas} in {cells} counted as 0, but may never have "
+            "been calculated. Open the file in a spreadsheet program, and save it again.",
+            sheet=place,
+            count=len(zeros),
+            cells=joined(zeros, len(zeros), 1),
+        )
+        sheet.notes.append(doubt)
+    return sheet
+
+
 def _is_number(rows: list[list[Cell]], row: int, column: int) -> bool:
     return row < len(rows) and column < len(rows[row]) and isinstance(rows[row][column], float)
-
-
-def _doubt(place: str, zeros: list[tuple[int, int]]) -> Caution:
-    more = f" and {len(zeros) - 1:,} more" * (len(zeros) > 1)
-    return Caution(
-        f"In {place}, the formula in {address(*zeros[0])}{more} counted as 0, but may never have "
-        "been calculated. Open the file in a spreadsheet program, and save it again."
-    )
 
 
 def _fill_merged(rows: list[list[Cell]], blocks: list[tuple[range, range]]) -> None:
@@ -179,7 +197,8 @@ def _fill_merged(rows: list[list[Cell]], blocks: list[tuple[range, range]]) -> N
         if not (0 <= top < len(rows) and left < len(rows[top])) or rows[top][left] == "":
             continue
         lines, columns = down[: len(rows) - top], across[: width - left]
-        if (room := room - len(lines) * len(columns)) < 0:
+        room -= len(lines) * len(columns)
+        if room < 0:
             raise ValueError("merged cells overlap")
         answers = [c for c in columns[1:] if starts[top] != left and tops.get(c, top) < top]
         for index in lines:
@@ -193,40 +212,41 @@ def is_too_sparse(area: int, filled: int) -> bool:
     return area > _FREE_AREA + _AREA_PER_FILLED_CELL * filled
 
 
-def _survey_archive(upload: Upload) -> dict[str, Survey]:
+def _surveyed(upload: Upload) -> tuple[bytes, dict[str, Survey]]:
+    """The content as calamine must be given it, and the survey of each sheet."""
+    if upload.content.startswith(SIGNATURE):
+        return upload.content, survey_xls(upload.content)
     with zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > upload.most_bytes:
             raise too_large(upload.name, upload.most_bytes)
-        if archive.testzip() is not None:  # A part is longer than it says, or is corrupt.
-            raise zipfile.BadZipFile
-        return (survey_ods if "content.xml" in archive.namelist() else survey_xlsx)(archive)
+        if "content.xml" in archive.namelist():
+            if archive.testzip() is not None:  # A part is longer than it says, or is corrupt.
+                raise zipfile.BadZipFile
+            return upload.content, survey_ods(archive)
+        content = with_usual_paths(archive)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return content, survey_xlsx(archive)
 
 
-def _survey(upload: Upload) -> dict[str, Survey]:
-    """Survey the sheets, and refuse a workbook that would unpack past the limits."""
-    is_old = upload.content.startswith(SIGNATURE)
-    surveys = survey_xls(upload.content) if is_old else _survey_archive(upload)
-    if not any(survey.calculated for survey in surveys.values()):
-        # Whatever wrote this file calculates nothing, so its zeros are placeholders.
-        for survey in surveys.values():
-            survey.missed |= dict.fromkeys(survey.doubtful, UNCALCULATED)
-    area = size = 0
+def _check_limits(upload: Upload, surveys: dict[str, Survey]) -> None:
+    """Refuse a workbook that would unpack past the limits."""
+    total_area = 0
     for title, survey in surveys.items():
         place = f"{upload.name}, sheet {quote(title)}"
         check_cells(survey.filled, survey.rows, place)
         for row, column in survey.missed:
             survey.height, survey.width = max(survey.height, row + 1), max(survey.width, column + 1)
-        own = survey.height * survey.width
-        if is_too_sparse(own, survey.filled):
-            message = (
-                f"its {survey.filled:,} filled cells reach out to "
-                f"{address(survey.height - 1, survey.width - 1)}, past the limit of "
-                f"{_AREA_PER_FILLED_CELL} empty cells for each filled one. Delete stray cells far "
-                "from the table, or save it as CSV."
+        if is_too_sparse(survey.height * survey.width, survey.filled):
+            message = Message(
+                "its {filled:,} filled cells reach out to {corner}, past the limit of {most} empty "
+                "cells for each filled one. Delete stray cells far from the table, or save it as "
+                "CSV.",
+                filled=survey.filled,
+                corner=address(survey.height - 1, survey.width - 1),
+                most=_AREA_PER_FILLED_CELL,
             )
             raise InputError(Problem(place, message))
-        area, size = area + own, size + own + survey.letters
-    if size > upload.most_bytes:
+        total_area += survey.height * survey.width
+    if total_area + sum(survey.letters for survey in surveys.values()) > upload.most_bytes:
         raise too_large(upload.name, upload.most_bytes)
-    bytes(area * _BYTES_PER_CELL)  # A MemoryError here can be reported; in calamine it cannot.
-    return surveys
+    bytes(total_area * _BYTES_PER_CELL)  # A MemoryError can be reported here, but not in calamine.

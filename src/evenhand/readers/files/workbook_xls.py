@@ -12,8 +12,8 @@ from evenhand.readers.files.workbook_xml import PERCENT_FORMATS, Survey, is_perc
 SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _BOF, _EOF, _PASSWORD, _CONTINUE = 0x809, 0x0A, 0x2F, 0x3C
-_FORMAT, _STYLE, _SHEET, _STRINGS = 0x41E, 0xE0, 0x85, 0xFC
-_DIMENSIONS, _MERGED, _NUMBERS, _SHARED, _FORMULA, _FLAG = 0x200, 0xE5, 0xBD, 0xFD, 0x06, 0x205
+_FORMAT, _STYLE, _SHEET, _STRINGS, _CALCULATED_BY = 0x41E, 0xE0, 0x85, 0xFC, 0x1C1
+_DIMENSIONS, _NUMBERS, _SHARED, _FORMULA, _FLAG = 0x200, 0xBD, 0xFD, 0x06, 0x205
 _CELLS = (0x203, 0x27E, 0x204, 0xD6, _NUMBERS, _SHARED, _FORMULA, _FLAG)
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _ROWS, _COLUMNS = 2**16, 2**8
@@ -43,6 +43,7 @@ def _chain(data: bytes, size: int, links: tuple[int, ...], sector: int) -> bytes
 
 
 def _workbook_stream(content: bytes) -> bytes:
+    """The stream "Workbook" of the container, which is a small file system of linked sectors."""
     size = 1 << struct.unpack_from("<H", content, 30)[0]
     _require(size in (512, 4096))
     header, body = _words(content[40:512]), content[size:]
@@ -71,14 +72,17 @@ def _workbook_stream(content: bytes) -> bytes:
 
 
 def _records(stream: bytes) -> Iterator[tuple[int, list[bytes]]]:
-    """The kind and the parts of each record, up to the end of the first section."""
-    at, kind, parts = 0, -1, [b""]
-    while kind != _EOF:
+    """The kind and the parts of each record of the first section, without any chart inside it."""
+    at, depth, kind, parts = 0, 0, -1, [b""]
+    while depth or kind != _EOF:
         following, length = struct.unpack_from("<HH", stream, at)
         if following != _CONTINUE:
-            yield kind, parts
+            if depth <= 1:
+                yield kind, parts
             kind, parts = following, []
-        parts.append(stream[at + 4 : (at := at + 4 + length)])
+            depth += {_BOF: 1, _EOF: -1}.get(kind, 0)
+        parts.append(stream[at + 4 : at + 4 + length])
+        at += 4 + length
 
 
 def _string_lengths(parts: list[bytes]) -> list[int]:
@@ -95,7 +99,8 @@ def _string_lengths(parts: list[bytes]) -> list[int]:
         at, trailing = at + 3, 0
         for bit, width, each in ((8, 2, 4), (4, 4, 1)):  # Rich text's runs, and phonetic text.
             if flags & bit:
-                trailing += each * int.from_bytes(part[at : (at := at + width)], "little")
+                trailing += each * int.from_bytes(part[at : at + width], "little")
+                at += width
         while left > (room := (len(part) - at) >> (flags & 1)):
             left, part = left - room, next(rest, b"")
             at, flags = 1, part[0]
@@ -116,18 +121,15 @@ def _survey_sheet(stream: bytes, percents: list[bool], lengths: list[int]) -> Su
         if kind == _DIMENSIONS:
             top, bottom, left, right = struct.unpack_from("<IIHH", data)
             _require(top <= max(bottom - 1, 0) <= _ROWS and max(left, right) <= _COLUMNS + 1)
-        elif kind == _MERGED:
-            for top, bottom, left, right in struct.iter_unpack("<4H", data[2:]):
-                survey.merged.append((range(top, bottom + 1), range(left, right + 1)))
         elif kind in _CELLS:
             row, column = cell = struct.unpack_from("<HH", data)
             starts = range(4, len(data) - 2, 6) if kind == _NUMBERS else range(4, 5)
             _require(column + len(starts) <= _COLUMNS)
             survey.fill(row, column, across=len(starts))
-            for own, start in enumerate(starts, column):
+            for offset, start in enumerate(starts):
                 style = int.from_bytes(data[start : start + 2], "little")
                 if style < len(percents) and percents[style]:
-                    survey.percents.add((row, own))
+                    survey.percents.add((row, column + offset))
             if kind == _SHARED:
                 survey.letters += lengths[struct.unpack_from("<I", data, 6)[0]]
             elif kind == _FLAG and data[7]:
@@ -146,13 +148,18 @@ def _survey_sheet(stream: bytes, percents: list[bool], lengths: list[int]) -> Su
 def survey_xls(content: bytes) -> dict[str, Survey]:
     stream = _workbook_stream(content)
     formats, styles, lengths, sheets = set(PERCENT_FORMATS), [], [], {}
+    calculated = False
     for kind, parts in _records(stream):
         data = parts[0]
         if kind == _PASSWORD or (kind == _BOF and data[:2] != b"\0\x06"):
             raise Unsupported
         if kind == _FORMAT:
             number, length = struct.unpack_from("<HH", data)
-            (formats.add if is_percent(_text(data[4:], length)) else formats.discard)(number)
+            formats.discard(number)
+            if is_percent(_text(data[4:], length)):
+                formats.add(number)
+        elif kind == _CALCULATED_BY:  # Excel and LibreOffice write it; mere libraries do not.
+            calculated = True
         elif kind == _STYLE:
             styles.append(struct.unpack_from("<H", data, 2)[0])
         elif kind == _STRINGS:
@@ -169,7 +176,7 @@ def survey_xls(content: bytes) -> dict[str, Survey]:
         title: _survey_sheet(stream[at : ends[at]], percents, lengths)
         for title, at in sheets.items()
     }
-    if any(survey.calculated for survey in surveys.values()):
+    if calculated or any(survey.calculated for survey in surveys.values()):
         for survey in surveys.values():
             survey.doubtful.clear()  # Nothing else in this format tells against them.
     return surveys

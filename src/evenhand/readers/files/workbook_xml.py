@@ -6,10 +6,9 @@ an empty cell, which would count as 0, and a cell of 40% as 0.4, without its for
 """
 
 import itertools
-import posixpath
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from xml.parsers import expat
@@ -17,6 +16,8 @@ from xml.parsers import expat
 UNCALCULATED = "#UNCALCULATED!"
 PERCENT_FORMATS = (9, 10)
 """The built-in number formats 0% and 0.00%."""
+WORKBOOK, STRINGS, STYLES = "xl/workbook.xml", "xl/sharedStrings.xml", "xl/styles.xml"
+WORKBOOK_LINKS = "xl/_rels/workbook.xml.rels"
 _MOST_REPEATS = 1000
 
 Attributes = dict[str, str]
@@ -35,13 +36,13 @@ class Survey:
     missed: dict[tuple[int, int], str] = field(default_factory=dict)
     """The text of cells that calamine gives as empty."""
     merged: list[tuple[range, range]] = field(default_factory=list)
-    """The rows and columns of each block of merged cells."""
+    """The rows and columns of each block of merged cells, which calamine does not give for ods."""
     percents: set[tuple[int, int]] = field(default_factory=set)
     """The cells that are formatted as percentages."""
     doubtful: list[tuple[int, int]] = field(default_factory=list)
-    """The formulas whose stored 0 may be a placeholder: the file asks to be calculated."""
+    """The formulas whose stored 0 or empty result may be a mere placeholder."""
     calculated: bool = False
-    """Whether any formula stores another result."""
+    """Whether the program that wrote it is seen to calculate formulas."""
 
     def fill(self, row: int, column: int, down: int = 1, across: int = 1) -> None:
         self.filled += down * across
@@ -81,12 +82,13 @@ def _walk(
     parser.Parse(b"", True)
 
 
-def _elements(archive: zipfile.ZipFile, part: str, wanted: str) -> list[Attributes]:
+def elements(archive: zipfile.ZipFile, part: str, *tags: str) -> list[tuple[str, Attributes]]:
+    """The elements of a part that have one of these tags, in order, without namespaces."""
     found = []
 
     def start(tag: str, attributes: Attributes) -> None:
-        if _local(tag) == wanted:
-            found.append({_local(key): value for key, value in attributes.items()})
+        if _local(tag) in tags:
+            found.append((_local(tag), {_local(key): value for key, value in attributes.items()}))
 
     _walk(archive, part, start)
     return found
@@ -127,9 +129,6 @@ class _XlsxSheet:
             self.survey.fill(self._row, self._column)
         elif tag == "f" and self._type != "str":
             self.survey.missed[self._row, self._column] = UNCALCULATED
-        elif tag == "mergeCell" and ":" in attributes.get("ref", ""):
-            (top, left), (bottom, right) = map(_position, attributes["ref"].split(":"))
-            self.survey.merged.append((range(top, bottom + 1), range(left, right + 1)))
         elif tag == "extLst":
             self._type = "str"  # Formulas in extensions belong to no cell.
 
@@ -148,30 +147,22 @@ class _XlsxSheet:
                 self.survey.calculated = True
 
 
-def _percent_styles(archive: zipfile.ZipFile, part: str) -> set[str]:
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     """The numbers of the cell styles that show percentages."""
-    formats = set(map(str, PERCENT_FORMATS))
-    styles: list[str] = []
-    section = ""
-
-    def start(tag: str, attributes: Attributes) -> None:
-        nonlocal section
-        tag, number = _local(tag), attributes.get("numFmtId", "0")
-        if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+    sections = "numFmts", "cellStyleXfs", "cellXfs", "dxfs"
+    formats, styles, section = set(map(str, PERCENT_FORMATS)), [], ""
+    for tag, attributes in elements(archive, STYLES, "numFmt", "xf", *sections):
+        number = attributes.get("numFmtId", "0")
+        if tag in sections:
             section = tag
-        elif (section, tag) == ("numFmts", "numFmt") and is_percent(
-            attributes.get("formatCode", "")
-        ):
+        elif section == "numFmts" and is_percent(attributes.get("formatCode", "")):
             formats.add(number)
-        elif (section, tag) == ("cellXfs", "xf"):
+        elif section == "cellXfs":
             styles.append(number)
-
-    _walk(archive, part, start)
     return {str(style) for style, number in enumerate(styles) if number in formats}
 
 
-def survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Survey]:
-    parts = {part.lower(): part for part in archive.namelist()}
+def _string_lengths(archive: zipfile.ZipFile) -> list[int]:
     lengths: list[int] = []
 
     def start(tag: str, _: Attributes) -> None:
@@ -182,19 +173,23 @@ def survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Survey]:
         if lengths:
             lengths[-1] += len(text)
 
-    if "xl/sharedstrings.xml" in parts:
-        _walk(archive, parts["xl/sharedstrings.xml"], start, text)
-    links = _elements(archive, parts["xl/_rels/workbook.xml.rels"], "Relationship")
-    targets = {link["Id"]: link["Target"].lower() for link in links}
-    styles = _percent_styles(archive, parts["xl/styles.xml"]) if "xl/styles.xml" in parts else set()
-    settings = _elements(archive, parts["xl/workbook.xml"], "calcPr")
-    stale = any(own.get("fullCalcOnLoad") in ("1", "true") for own in settings)
+    _walk(archive, STRINGS, start, text)
+    return lengths
+
+
+def survey_xlsx(archive: zipfile.ZipFile) -> dict[str, Survey]:
+    """`archive` must have its parts at the usual paths."""
+    lengths = _string_lengths(archive) if STRINGS in archive.namelist() else []
+    styles = _percent_styles(archive) if STYLES in archive.namelist() else set()
+    links = elements(archive, WORKBOOK_LINKS, "Relationship")
+    paths = {link["Id"]: link["Target"].removeprefix("/") for _, link in links}
+    entries = elements(archive, WORKBOOK, "sheet", "calcPr")
+    stale = any(entry.get("fullCalcOnLoad") in ("1", "true") for _, entry in entries)
     surveys = {}
-    for entry in _elements(archive, parts["xl/workbook.xml"], "sheet"):
-        if target := targets.pop(entry["id"], None):
-            path = posixpath.normpath(posixpath.join("/xl", target))[1:]
+    for tag, entry in entries:
+        if tag == "sheet" and entry["id"] in paths:
             sheet = _XlsxSheet(lengths, styles, stale)
-            _walk(archive, parts.get(path) or parts[target], sheet.start, sheet.text)
+            _walk(archive, paths.pop(entry["id"]), sheet.start, sheet.text)
             surveys[entry["name"]] = sheet.survey
     return surveys
 
@@ -208,31 +203,7 @@ class _OdsContent:
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag in ("table:table-cell", "table:covered-table-cell"):
-            self._column += self._across
-            self._across = abs(int(attributes.get("table:number-columns-repeated", 1)))
-            has_value = "office:value-type" in attributes or "office:value" in attributes
-            self._untyped = not has_value and "table:formula" not in attributes
-            if not self._untyped:
-                self._survey.fill(self._row, self._column, self._down, self._across)
-                self._count(len(attributes.get("office:string-value", "")))
-            if attributes.get("office:value-type") == "percentage":
-                cells = itertools.product(
-                    range(self._row, self._row + self._down),
-                    range(self._column, self._column + self._across),
-                )
-                self._survey.percents.update(itertools.islice(cells, _MOST_REPEATS))
-            down = int(attributes.get("table:number-rows-spanned", 1))
-            across = int(attributes.get("table:number-columns-spanned", 1))
-            if down > 1 or across > 1:
-                block = (
-                    range(self._row, self._row + down),
-                    range(self._column, self._column + across),
-                )
-                self._survey.merged.append(block)
-            if attributes.get("calcext:value-type") == "error":
-                self._survey.missed[self._row, self._column] = "#ERROR!"
-            elif "table:formula" in attributes and not has_value:
-                self._survey.missed[self._row, self._column] = UNCALCULATED
+            self._cell(attributes)
         elif tag == "table:table-row":
             self._row += self._down
             self._down = abs(int(attributes.get("table:number-rows-repeated", 1)))
@@ -246,6 +217,34 @@ class _OdsContent:
         if not tag.endswith("table-cell") and not tag.startswith("text:"):
             self._untyped = False  # What follows is a comment or a drawing, or is in no cell.
 
+    def _cell(self, attributes: Attributes) -> None:
+        self._column += self._across
+        self._across = abs(int(attributes.get("table:number-columns-repeated", 1)))
+        survey, row, column = self._survey, self._row, self._column
+        has_value = "office:value-type" in attributes or "office:value" in attributes
+        self._untyped = not has_value and "table:formula" not in attributes
+        if not self._untyped:
+            survey.fill(row, column, self._down, self._across)
+            self._count(len(attributes.get("office:string-value", "")))
+        if attributes.get("office:value-type") == "percentage":
+            survey.percents.update(itertools.islice(self._repeats(), _MOST_REPEATS))
+        down = int(attributes.get("table:number-rows-spanned", 1))
+        across = int(attributes.get("table:number-columns-spanned", 1))
+        if down > 1 or across > 1:
+            survey.merged.append((range(row, row + down), range(column, column + across)))
+        # Only LibreOffice writes this attribute, and it gives no value to a formula that gave "".
+        survey.calculated |= "calcext:value-type" in attributes
+        if attributes.get("calcext:value-type") == "error":
+            survey.missed[row, column] = "#ERROR!"
+        elif "table:formula" in attributes and not has_value:
+            survey.doubtful.append((row, column))
+
+    def _repeats(self) -> Iterator[tuple[int, int]]:
+        """The cells that the current element stands for."""
+        for row in range(self._row, self._row + self._down):
+            for column in range(self._column, self._column + self._across):
+                yield row, column
+
     def text(self, text: str) -> None:
         self._count(len(text))
         missed, first = self._survey.missed, (self._row, self._column)
@@ -255,9 +254,7 @@ class _OdsContent:
             self._survey.fill(*first, self._down, self._across)
         if self._down * self._across > _MOST_REPEATS:
             raise ValueError("text without a type is repeated")
-        joined = missed.get(first, "") + text
-        for down, across in itertools.product(range(self._down), range(self._across)):
-            missed[self._row + down, self._column + across] = joined
+        missed.update(dict.fromkeys(self._repeats(), missed.get(first, "") + text))
 
     def _count(self, letters: int) -> None:
         self._survey.letters += letters * self._down * self._across
