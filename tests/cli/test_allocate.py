@@ -1,3 +1,4 @@
+import errno
 import json
 import math
 import os
@@ -151,3 +152,13 @@ def test_a_table_of_results_given_for_the_json_is_told_apart(command, tmp_path, 
     done = command(checker, bids, table, *["Ann"] * (checker == "explain"))
     assert done.status == 2
     assert "-o result.json" in done.err
+
+
+@pytest.mark.parametrize("error", [MemoryError(), OSError(errno.ENOMEM, "Cannot allocate memory")])
+def test_running_out_of_memory_anywhere_is_a_refusal(command, saved, monkeypatch, error):
+    def exhausted(*_):
+        raise error
+
+    monkeypatch.setattr("evenhand.cli.allocate.show", exhausted)
+    done = command("allocate", saved({"A": {"x": 1}}))
+    assert done.status == 2 and "does not fit into the memory" in done.err

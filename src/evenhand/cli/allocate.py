@@ -91,6 +91,7 @@ def allocate(
     for path in filter(None, [exported, lists]):
         check_target(path, inputs)
 
+    source.suggest_job()
     instance = source.read()
     notes, warnings = map(output.without_folders, (instance.notes, instance.warnings))
     instance = replace(instance, notes=notes, warnings=warnings)

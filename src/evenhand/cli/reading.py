@@ -1,6 +1,7 @@
 """FILE and the options of every command that reads it."""
 
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
@@ -9,8 +10,10 @@ from typing import Annotated, Any
 import typer
 
 from evenhand.cli.help import JOB, PANELS
+from evenhand.cli.terminal import warn
 from evenhand.cli.understanding import show_reading
 from evenhand.jobs.catalogue import JOBS
+from evenhand.jobs.hint import hint
 from evenhand.jobs.inputs import Inputs, gather
 from evenhand.jobs.reading import instance_of
 from evenhand.jobs.saved import SavedJob
@@ -50,6 +53,13 @@ class Source:
     @cached_property
     def seen(self) -> Understanding:
         return self.inputs.understand()
+
+    def suggest_job(self) -> None:
+        """Where no job is named, name the likely one on standard error."""
+        if self.inputs.job.is_named or self.saved is not None:
+            return
+        if likely := hint(self.seen, os.path.basename(self.file)):
+            warn(f"Hint: {likely}")
 
     def read(self) -> Instance:
         """Read the instance, and say on standard error how it was understood."""

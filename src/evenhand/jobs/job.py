@@ -49,6 +49,8 @@ class Job:
     """What columns that ask the same again stand for: another session, or further goods."""
     needs_every_good: bool = False
     """Whether a good that nobody named must be given out all the same."""
+    summary: str = "it speaks of {participants} and {goods}"
+    """What naming the job does, as a clause."""
     signs: str = ""
     """Words that suggest this job if a table's name, headers or answers hold them."""
     example_options: Mapping[str, Any] = field(default_factory=dict)
