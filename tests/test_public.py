@@ -8,6 +8,7 @@ import dataclasses
 import functools
 import inspect
 import json
+import re
 from importlib.resources import files
 
 import pytest
@@ -158,7 +159,9 @@ def surface():
 
 @each_release
 def test_nothing_public_is_gone(released):
-    now = surface()
+    now = dict(surface())
+    for name in FUNCTIONS:  # An argument that had no default may gain one.
+        now[name] = [*now[name], *(re.sub("=.* at ", " at ", entry) for entry in now[name])]
     gone = {part: sorted({*entries} - {*now.get(part, ())}) for part, entries in released.items()}
     assert {part: entries for part, entries in gone.items() if entries} == {}
 

@@ -12,7 +12,7 @@ from evenhand.cli.help import Application, Command
 from evenhand.jobs.inputs import OUT_OF_MEMORY
 from evenhand.model.errors import ClashError, InputError, VerificationError
 
-COMMANDS = ("allocate", "verify", "explain", "shares", "audit", "market", "convert", "serve")
+COMMANDS = ("new", "allocate", "verify", "explain", "shares", "audit", "market", "convert", "serve")
 """Each is the function of that name, in the module of that name."""
 
 

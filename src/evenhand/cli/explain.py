@@ -6,12 +6,14 @@ from typing import Annotated, Any
 
 import typer
 
-from evenhand.cli.output import AsJson, Output, OutputPaths
+from evenhand.api.verify import result_to_check
+from evenhand.cli.output import AsJson, Output, OutputPaths, refusal
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import say, table
-from evenhand.cli.verify import ResultFile, read_result
-from evenhand.model.errors import InputError, Problem, quote, suggest
+from evenhand.cli.verify import ResultFile
+from evenhand.model.errors import InputError, Problem, suggest
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message, option
 from evenhand.model.wording import plural
 from evenhand.readers.names import key_of
 from evenhand.reports.prose import Explanation, Table, unmarked
@@ -21,7 +23,7 @@ from evenhand.reports.stored import verified_result
 @reads_instance
 def explain(
     source: Source,
-    result_file: ResultFile,
+    result_file: ResultFile = None,
     name: Annotated[
         str | None, typer.Argument(metavar="NAME", help="The participant.", show_default=False)
     ] = None,
@@ -37,20 +39,27 @@ def explain(
 ) -> None:
     """Tell a participant what they get and why, without anyone else's name or values.
 
-    The result is verified first. -o writes their page as .html, or .json.
+    After a saved job, give just the NAME. The result is verified first.
+    -o writes their page as .html, or .json.
     """
     from evenhand.reports.explanation import Explainer
     from evenhand.reports.html.pages import INDEX, all_pages, own_page
 
+    if name is None and pages is None and result_file is not None and source.saved is not None:
+        name, result_file = result_file, None
     if (name is None) == (pages is None):
-        message = "give either a participant's NAME, or --pages FOLDER for a page for everyone."
+        message = Message(
+            "give either a participant's NAME, or {--pages FOLDER} for a page for everyone."
+        )
         raise InputError(Problem("explain", message))
     if pages is not None:
         _check_folder(pages, bool(paths))
-    output = Output(paths, as_json, [*source.paths, result_file], (".html", ".json"))
+    inputs = source.paths if result_file is None else [*source.paths, result_file]
+    output = Output(paths, as_json, inputs, (".html", ".json"))
     instance = source.read()
+    data, _ = result_to_check(instance, source.saved, result_file)
     agent = None if name is None else _find(instance, name)
-    result = verified_result(instance, read_result(result_file))
+    result = verified_result(instance, data)
     if pages is not None:
         _write_folder(pages, all_pages(instance, result))
         count, index = len(instance.agents), str(pages / INDEX)
@@ -71,8 +80,10 @@ def _find(instance: Instance, name: str) -> str:
     alike = [agent for agent in instance.agents if key_of(agent) == key_of(name)]
     if len(alike) == 1:
         return alike[0]
-    hint = suggest(name, instance.agents) or f" Give a name such as {quote(instance.agents[0])}."
-    raise InputError(Problem("NAME", f"{quote(name)} is not a participant.{hint}"))
+    example = Message(" Give a name such as {name:q}.", name=instance.agents[0])
+    hint = suggest(name, instance.agents) or example
+    message = Message("{name:q} is not {a_participant}.{hint}", name=name, hint=hint)
+    raise InputError(Problem("NAME", message)).in_words(instance.vocabulary)
 
 
 def _cells(content: Table) -> list[list[str]]:
@@ -117,13 +128,14 @@ def _as_data(explanation: Explanation) -> dict[str, Any]:
 
 
 def _refusal(folder: Path, reason: str) -> InputError:
-    return InputError(Problem("--pages", f"cannot write {quote(str(folder))}. {reason}"))
+    return refusal(folder, reason, option("pages"))
 
 
 def _check_folder(folder: Path, with_files: bool) -> None:
     """Refuse a folder in which the page of an earlier result could be taken for a new one."""
     if with_files:
-        raise InputError(Problem("-o", "writes one participant's page. Leave it out, or --pages."))
+        message = Message("writes one participant's page. Leave it out, or {--pages}.")
+        raise InputError(Problem("-o", message))
     try:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
             raise _refusal(folder, "It exists and is not an empty folder. Choose a new name.")

@@ -14,7 +14,7 @@ EXAMPLES = {
         "See the options for dividing": "allocate --help",
     },
     "allocate": {
-        "Divide belongings": "allocate estate.csv -o report.html",
+        "Divide belongings": "allocate estate.csv --job belongings -o estate.xlsx -o report.html",
         "Give every pupil one workshop, with a list for each": (
             "allocate choices.csv --copies 12 --min-goods 1 --max-goods 1 --lists lists.html"
         ),
@@ -22,9 +22,13 @@ EXAMPLES = {
             "allocate bids.csv --fill 3 --max-copies 1 --max-goods 6 -o reviews.xlsx"
         ),
     },
-    "verify": {"Check a result": "verify estate.csv result.json"},
+    "new": {"Start a workbook for placing pupils": "new workshops -o clubs.xlsx"},
+    "verify": {
+        "Check a saved job": "verify estate.xlsx",
+        "Check a result against its input": "verify estate.csv result.json",
+    },
     "explain": {
-        "Tell one participant": 'explain estate.csv result.json "Heir A"',
+        "Tell one participant of a saved job": 'explain estate.xlsx "Heir A"',
         "Write a page for each": "explain estate.csv result.json --pages heirs",
     },
     "shares": {"Work out everyone's fair share": "shares estate.csv"},

@@ -13,8 +13,9 @@ from typing import Annotated, Any
 import typer
 
 from evenhand.cli.terminal import warn
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, Problem
 from evenhand.model.memory import without_collection
+from evenhand.model.messages import Message, renamed
 from evenhand.readers.files.json_text import json_pieces
 from evenhand.reports.prose import series
 from evenhand.reports.tabular import ANSWER_WRITERS, Answer
@@ -50,15 +51,14 @@ class Output:
         self._as_json = as_json
         self._inputs = inputs
         for path in self._paths:
-            if path.suffix.lower() not in endings:
-                raise _refusal(path, f"End the name with {series(endings, 'or')}.")
+            check_ending(path, endings)
             check_target(path, inputs)
 
     def without_folders(self, notes: Iterable[str]) -> tuple[str, ...]:
         """The notes with each input called by its name alone, for files that get passed on."""
         shown = tuple(notes)
         for path in sorted(self._inputs, key=len, reverse=True):
-            shown = tuple(note.replace(path, os.path.basename(path)) for note in shown)
+            shown = tuple(renamed(note, path, os.path.basename(path)) for note in shown)
         return shown
 
     def writers(
@@ -68,8 +68,8 @@ class Output:
         shown = self.without_folders(notes)
 
         def write(ending: str) -> bytes:
-            own = answer()
-            return ANSWER_WRITERS[ending](replace(own, sentences=[*own.sentences, *shown]))
+            plain = answer()
+            return ANSWER_WRITERS[ending](replace(plain, sentences=[*plain.sentences, *shown]))
 
         return {ending: partial(write, ending) for ending in ANSWER_WRITERS}
 
@@ -92,8 +92,8 @@ class Output:
 
         def content(path: Path) -> Content:
             ending = path.suffix.lower()
-            own = (extra or {}).get(path) or (render or {}).get(ending)
-            return own() if own else as_json()
+            writer = (extra or {}).get(path) or (render or {}).get(ending)
+            return writer() if writer else as_json()
 
         paths = list(dict.fromkeys([*self._paths, *(extra or ())]))
         written = []
@@ -116,24 +116,31 @@ class Output:
             raise InputError(*problems)
 
 
-def _refusal(path: Path, reason: str) -> InputError:
-    return InputError(Problem("-o", f"cannot write {quote(str(path))}. {reason}"))
+def refusal(path: Path, reason: str, option: str = "-o") -> InputError:
+    """The error for a path that `option` names, and that cannot be written."""
+    message = Message("cannot write {path:q}. {reason}", path=str(path), reason=reason)
+    return InputError(Problem(option, message))
+
+
+def check_ending(path: Path, endings: Sequence[str]) -> None:
+    if path.suffix.lower() not in endings:
+        raise refusal(path, f"End the name with {series(endings, 'or')}.")
 
 
 def check_target(path: Path, inputs: Sequence[str]) -> None:
     """Refuse a path that cannot be written, or that is one of the `inputs`."""
     if not os.path.isdir(path.parent):
-        raise _refusal(path, "Its folder does not exist. Create that first.")
+        raise refusal(path, "Its folder does not exist. Create that first.")
     if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
-        raise _refusal(path, "Its folder may not be written to. Choose another place.")
+        raise refusal(path, "Its folder may not be written to. Choose another place.")
     if not os.path.exists(path):
         return
     if not path.is_file():
-        raise _refusal(path, "It is not an ordinary file. Choose another name.")
+        raise refusal(path, "It is not an ordinary file. Choose another name.")
     for name in inputs:
         source = 0 if name == "-" else name
         if os.path.exists(source) and os.path.samestat(os.stat(source), path.stat()):
-            raise _refusal(path, "It is an input. Choose another name.")
+            raise refusal(path, "It is an input. Choose another name.")
 
 
 def write_whole(path: Path, content: Content, avoid: Sequence[Path] = ()) -> None:
@@ -155,15 +162,17 @@ def write_whole(path: Path, content: Content, avoid: Sequence[Path] = ()) -> Non
         except PermissionError:
             names = (target.with_stem(f"{target.stem}-{n}") for n in itertools.count(2))
             taken = set(map(os.path.realpath, avoid))
-            spare = next(own for own in names if not os.path.lexists(own) and str(own) not in taken)
+            spare = next(
+                name for name in names if not (os.path.lexists(name) or str(name) in taken)
+            )
             draft.rename(spare)
             reason = (
                 "It is read-only, or open in a program such as Excel, and still has its old "
                 f'content. Nothing is lost: the new one is beside it, as "{spare.name}".'
             )
-            raise _refusal(path, reason) from None
+            raise refusal(path, reason) from None
     except OSError as error:
-        raise _refusal(path, f"{error.strerror or error}. Choose another place.") from None
+        raise refusal(path, f"{error.strerror or error}. Choose another place.") from None
     finally:
         with suppress(OSError):
             draft.unlink()

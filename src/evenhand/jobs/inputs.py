@@ -37,6 +37,8 @@ class Inputs:
         if isinstance(self.source, Document):
             self.source = self.source.upload  # Lets go of the parsed cells once they are read.
         seen = understand(source, self.job, self.options)
+        if self.saved is not None and seen.error is not None:
+            seen.error.problems = tuple(map(self.saved.located, seen.error.problems))
         if self.saved is not None and (instance := seen.instance) is not None:
             doubts = tuple(spoken(note, instance.vocabulary) for note in self.saved.notes)
             notes, warnings = instance.notes + doubts, instance.warnings + doubts

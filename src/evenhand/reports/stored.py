@@ -17,11 +17,8 @@ def verified_result(instance: Instance, data: Any) -> Result:
     That cannot be verified. It is used to name the lottery and an earlier allocation.
     """
     verify(instance, data)
-    result, method, changed = (
-        as_result(instance, data, True),
-        data.get("method"),
-        data.get("changed"),
-    )
+    result = as_result(instance, data, ordered=True)
+    method, changed = data.get("method"), data.get("changed")
     if data.get("stopped") == "done" and method in list(METHODS):
         result = replace(result, method=method)
     if changed is None:
@@ -36,7 +33,10 @@ def _is_bundle(given: Any) -> bool:
 
 @without_collection()
 def as_result(instance: Instance, data: Any, ordered: bool = False) -> Result:
-    """The claims of `data`, which has been verified. How it was made cannot be, so is left out."""
+    """The claims of `data`, which has been verified. How it was made cannot be, so is left out.
+
+    `ordered` puts each bundle's goods in the instance's order, which only explanations need.
+    """
 
     def in_order(counts: Mapping[str, int]) -> dict[str, int]:
         return instance.named(instance.indexed(counts))

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -23,6 +24,7 @@ SHEET_ROWS = 1_048_576
 SHEET_COLUMNS = 16_384
 CELL_LETTERS = 32_767
 
+_LINE_POINTS, _MOST_ROW_POINTS = 15, 409
 # In a workbook, _x0041_ is the code of "A". XlsxWriter guards such text, but not where the last _
 # also starts another code. That text is written in runs, none of which holds a whole code.
 _OVERLAPPING_CODES = re.compile(r"(_x[0-9A-Fa-f]{4}){2}_")
@@ -109,9 +111,9 @@ def add_table(book: Any, table: NamedTable) -> None:
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
-    wrapped = book.add_format({"text_wrap": True, "align": "left", "valign": "top"})
     for at, column in enumerate(table.columns):
-        sheet.set_column(at, at, column.width, wrapped if column.wraps else None)
+        style = book.add_format({"text_wrap": column.wraps, "align": "left", "valign": "top"})
+        sheet.set_column(at, at, column.width, style)
     sheet.set_row(0, None, bold)
     rows = itertools.chain([[column.key for column in table.columns]], table.rows)
     page_starts, title = [], None
@@ -122,7 +124,16 @@ def add_table(book: Any, table: NamedTable) -> None:
         cells += pieces(last) if isinstance(last, str) else [last]
         for at, cell in enumerate(cells):
             write_cell(sheet, index, at, cell)
+        if index and table.columns[-1].wraps and isinstance(last, str):
+            fit_row(sheet, index, last, table.columns[-1].width)
     sheet.set_h_pagebreaks([start for start in page_starts if start > 1])
+
+
+def fit_row(sheet: Any, row: int, text: str, width: int) -> None:
+    """Make a row high enough for its wrapped text. Not every program does that on opening."""
+    lines = sum(len(textwrap.wrap(line, width)) for line in text[:5000].splitlines())
+    if lines > 1:
+        sheet.set_row(row, min(lines * _LINE_POINTS, _MOST_ROW_POINTS))
 
 
 def pieces(text: str) -> list[str]:

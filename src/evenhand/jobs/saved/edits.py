@@ -51,7 +51,8 @@ def stored_result(saved: SavedJob, instance: Instance) -> dict[str, Any]:
         )
     else:
         return result
-    raise VerificationError(Problem(saved.name, message), *inputs, *outputs)
+    problems = Problem(saved.name, message), *inputs, *outputs
+    raise VerificationError(*problems).in_words(instance.vocabulary)
 
 
 def allocation_in(source: Any) -> tuple[Any, list[str]]:
@@ -102,16 +103,11 @@ def _input_edits(saved: SavedJob, book: Book, instance: Instance, digest: str) -
                 before=_shown(before),
                 after=_shown(after),
             )
-            in_sheet = book.settings.arguments.get(name) == _arguments(saved).get(name)
-            yield Problem(book.settings.place(name) if in_sheet else "the options given", message)
+            yield Problem(saved.setting_cell(name) or "the options given", message)
     if differs and record.instance is not None:
         yield from instance_changes(record.instance, instance.to_dict())
     for message in bundle_changes(record.kept or {}, saved.dividing.get("keep") or {}):
         yield Problem(place(book.name, KEPT), message)
-
-
-def _arguments(saved: SavedJob) -> dict[str, Any]:
-    return {"job": saved.job, **saved.reading, **saved.dividing}
 
 
 def _shown(texts: list[str]) -> Message:

@@ -147,14 +147,16 @@ def _as_given(sheet: Sheet, origin: Origin) -> Sheet:
 def add_input(book: Any, title: str, table: InputSheet) -> None:
     """Add the sheet to an XlsxWriter workbook. Its text is formatted to stay text when edited."""
     sheet = book.add_worksheet(title)
-    heading = book.add_format({"num_format": "@", "bold": True})
-    text, percent = (book.add_format({"num_format": code}) for code in ("@", "0.0#%"))
+    heading, text, number, percent = (
+        book.add_format({"align": "left", "num_format": code, "bold": bold})
+        for code, bold in (("@", True), ("@", False), ("General", False), ("0.0#%", False))
+    )
     for row, cells in enumerate(table.rows):
         for column, cell in enumerate(cells):
             if isinstance(cell, str):
                 style = text if row else heading
             else:
-                style = percent if (row, column) in table.percents else None
+                style = percent if (row, column) in table.percents else number
             tabular.write_cell(sheet, row, column, cell, style)
     narrowest, widest = _COLUMN_WIDTHS
     widths: dict[int, int] = {}
@@ -162,7 +164,7 @@ def add_input(book: Any, title: str, table: InputSheet) -> None:
         for column, cell in enumerate(cells):
             widths[column] = max(widths.get(column, narrowest), len(text_of(cell)) + 3)
     for column, width in widths.items():
-        sheet.set_column(column, column, min(width, widest))
+        sheet.set_column(column, column, min(width, widest), number)
     sheet.freeze_panes(1, 0)
     sheet.fit_to_pages(1, 0)
     if table.origin.hidden:

@@ -9,6 +9,7 @@ from evenhand.jobs.saved.layout import PROOFS, place
 from evenhand.jobs.saved.record import Bundles, Record
 from evenhand.jobs.saved.settings import Settings, as_texts
 from evenhand.model.errors import InputError, Problem
+from evenhand.model.vocabulary import flag
 from evenhand.readers.files.source import Upload
 from evenhand.readers.files.workbook import Sheet
 
@@ -74,6 +75,20 @@ class SavedJob:
             )
             raise InputError(Problem(self.name, message))
         return self.wishes
+
+    def setting_cell(self, name: str) -> str | None:
+        """The cell of a setting, unless an option that was given now has taken its place."""
+        arguments = {"job": self.job, **self.reading, **self.dividing}
+        if self.book is None or self.book.settings.arguments.get(name) != arguments.get(name):
+            return None
+        return self.book.settings.place(name)
+
+    def located(self, problem: Problem) -> Problem:
+        """A problem with an option, placed in the cell that sets it, if one does."""
+        for name in self.reading:
+            if problem.place.partition(",")[0] == flag(name) and (cell := self.setting_cell(name)):
+                return replace(problem, place=f"{cell} ({name})")
+        return problem
 
     def overridden(
         self,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from evenhand.jobs.catalogue import JOBS
+from evenhand.jobs.job import Job
 from evenhand.jobs.saved.layout import FORMAT, SETTINGS, place
 from evenhand.model.errors import InputError, Problem, suggest
 from evenhand.model.messages import Message
@@ -41,6 +42,7 @@ DIVIDING = dict(
 _IN_A_WORKBOOK = {
     "goods": "The sheet with the table of goods: their copies, minimums and groups.",
     "pairs": "The sheet with the pairs that are required, forbidden or avoided.",
+    "ranks": "The same as rank in the row above.",
     "encoding": "Stays empty: a workbook's text needs no encoding.",
 }
 ALL_SETTINGS = {
@@ -76,15 +78,19 @@ def as_texts(name: str, value: Any) -> list[str]:
     return list(several(value)) if _takes_several(option) else [option.written(value)]
 
 
-def settings_rows(texts: Mapping[str, list[str]]) -> Iterator[tuple[str, str, str]]:
+def settings_rows(texts: Mapping[str, list[str]], job: Job) -> Iterator[tuple[str, str, str]]:
     """The rows under `HEADER`. A setting with several values has a row for each."""
     for name, option in ALL_SETTINGS.items():
         first, *others = [FORMAT] if name == "format" else texts.get(name) or [""]
-        meaning = option.help
+        meaning = option.help.removesuffix(" Repeatable.")
+        if option.kind in ("whole", "number") and option.label:
+            meaning = job.say(job.labels.get(name, option.label)) + "."
         if option.kind == "tick":
             meaning += " Write yes or no."
         elif option.kind == "lines":
-            meaning = meaning.removesuffix(" Repeatable.") + " Repeat this row for more."
+            meaning += " Repeat this row for more."
+        if name in job.defaults:
+            meaning += f" If empty, it is usually {option.written(job.defaults[name])}."
         yield name, first, meaning
         yield from ((name, other, "") for other in others)
 

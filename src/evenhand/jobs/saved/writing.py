@@ -1,10 +1,11 @@
 """Write a saved job: the result to read, the input, the settings, the proofs and the record."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from evenhand.jobs.catalogue import job_named
 from evenhand.jobs.saved import layout
 from evenhand.jobs.saved.inputs import InputSheet, add_input, free_title, to_sheets
 from evenhand.jobs.saved.json_sheet import json_table
@@ -16,19 +17,31 @@ from evenhand.readers.files.source import Upload
 from evenhand.readers.names import Cell
 from evenhand.readers.sheets import lists_goods
 from evenhand.reports import tabular
-from evenhand.reports.tabular import BY_AGENT, NamedTable
+from evenhand.reports.tabular import BY_AGENT, Column, NamedTable
 
 if TYPE_CHECKING:
     from evenhand.reports.standing import Standing
 
+_VALUE_WIDTH = 36
 _WITHOUT_POINTS = (BY_AGENT, "By good", "Lists")
 """The result sheets that are saved after private turns. Even a verdict says something of points."""
 
 
-def write_job(saved: SavedJob, standing: "Standing | None" = None) -> bytes:
-    """The workbook. `standing` is the result with its instance, or None before dividing."""
+def write_job(
+    saved: SavedJob,
+    standing: "Standing | None" = None,
+    instructions: Sequence[tuple[str, str]] = (),
+) -> bytes:
+    """The workbook. `standing` is the result with its instance, or None before dividing.
+
+    `instructions` are the rows of a sheet that goes first.
+    """
     private, kept = saved.wishes is None, saved.dividing.get("keep")
     results = [] if standing is None else _result_tables(standing, private)
+    if instructions:
+        title, about = instructions[0]
+        columns = Column(title, width=40), Column(about, width=90, wraps=True)
+        results.insert(0, NamedTable("Start here", columns, instructions[1:]))
     inputs = _Inputs([table.name for table in results])
     inputs.add_files(saved)
     if kept is not None:
@@ -47,7 +60,7 @@ def write_job(saved: SavedJob, standing: "Standing | None" = None) -> bytes:
             tabular.add_table(book, table)
         for title, sheet in inputs.sheets.items():
             add_input(book, title, sheet)
-        _add_settings(book, record.settings)
+        _add_settings(book, settings_rows(record.settings, job_named(saved.job)))
         if standing is not None and private:
             record = replace(record, bundles=standing.result.bundles)
         elif standing is not None:
@@ -150,7 +163,7 @@ def _allocation_rows(bundles: Bundles) -> Iterator[Sequence[Cell]]:
             yield name, good, float(count)
 
 
-def _add_settings(book: Any, texts: Mapping[str, list[str]]) -> None:
+def _add_settings(book: Any, rows: Iterator[Sequence[str]]) -> None:
     sheet = book.add_worksheet(layout.SETTINGS)
     wrapped = {"text_wrap": True, "valign": "top", "bottom": 1, "bottom_color": "#DDDDDD"}
     styles = [
@@ -158,12 +171,13 @@ def _add_settings(book: Any, texts: Mapping[str, list[str]]) -> None:
         book.add_format(wrapped | {"num_format": "@", "bg_color": "#FFF9E5"}),
         book.add_format(wrapped | {"font_color": "#555555"}),
     ]
-    for column, width in enumerate((16, 36, 90)):
+    for column, width in enumerate((16, _VALUE_WIDTH, 90)):
         sheet.set_column(column, column, width)
     sheet.write_row(0, 0, HEADER, book.add_format({"bold": True}))
-    for row, cells in enumerate(settings_rows(texts), 1):
+    for row, cells in enumerate(rows, 1):
         for column, (cell, style) in enumerate(zip(cells, styles, strict=True)):
             sheet.write_blank(row, column, None, style)
             tabular.write_cell(sheet, row, column, cell, style)
+        tabular.fit_row(sheet, row, cells[1], _VALUE_WIDTH)
     sheet.freeze_panes(1, 0)
     sheet.fit_to_pages(1, 0)

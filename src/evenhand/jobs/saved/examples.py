@@ -1,0 +1,147 @@
+"""What `evenhand new` writes: for each job, an invented example that is quick to overwrite."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from inspect import cleandoc
+from typing import Any
+
+from evenhand.jobs.job import Job
+from evenhand.jobs.saved.saved_job import SavedJob
+from evenhand.jobs.saved.writing import write_job
+from evenhand.readers.files.source import Upload
+
+
+@dataclass(frozen=True)
+class Example:
+    wishes: str
+    about_wishes: str
+    goods: str
+    about_goods: str
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    about_settings: str = "Nothing there needs to change."
+
+
+EXAMPLES = {
+    "belongings": Example(
+        """Heir,Piano,Painting,Desk,Clock,Silver spoon
+        Heir A,400,250,150,100,25
+        Heir B,250,400,100,150,25
+        Heir C,300,200,250,150,25""",
+        "A row for each heir and a column for each object. A cell says what the object is worth "
+        "to them, in points or money. An empty cell is 0.",
+        """Object,Copies
+        Piano,1
+        Painting,1
+        Desk,1
+        Clock,1
+        Silver spoon,4""",
+        "How many there are of each object. If there is one of each, you may clear this sheet.",
+    ),
+    "workshops": Example(
+        """Name,1st choice,2nd choice,3rd choice
+        Pupil 1,Baking,Climbing,Drumming
+        Pupil 2,Baking,Drumming,Climbing
+        Pupil 3,Climbing,Baking,Drumming
+        Pupil 4,Baking,Climbing,Drumming
+        Pupil 5,Drumming,Climbing,Baking""",
+        "A row for each pupil, with their choices in order. There may be more or fewer choices.",
+        """Workshop,Places,Min
+        Baking,2,
+        Climbing,2,
+        Drumming,3,""",
+        "The places in each workshop. Under Min, the fewest pupils that it needs, if any.",
+        about_settings="A pupil gets one workshop, unless min_goods and max_goods say otherwise.",
+    ),
+    "courses": Example(
+        """Student,Algebra,Biology,Drama,History
+        Student 1,10,6,8,
+        Student 2,7,10,,5
+        Student 3,,8,10,6
+        Student 4,10,,5,9""",
+        "A row for each student and a column for each course. A higher number is better, and an "
+        "empty cell means that they do not want the course.",
+        """Course,Seats,Groups
+        Algebra,2,Mon 9
+        Biology,3,Tue 9
+        Drama,2,Mon 9
+        History,3,Wed 11""",
+        "The seats in each course. Nobody gets two courses of one group, such as one time slot.",
+        {"max_goods": 2, "answers": "worth"},
+        "max_goods is the most courses for one student. If 1 marks a first choice, set answers "
+        "to rank.",
+    ),
+    "reviewers": Example(
+        """Reviewer,Paper 1,Paper 2,Paper 3,Paper 4
+        Reviewer 1,yes,yes,maybe,conflict
+        Reviewer 2,maybe,yes,yes,
+        Reviewer 3,conflict,maybe,yes,yes
+        Reviewer 4,yes,,maybe,yes
+        Reviewer 5,yes,maybe,,yes
+        Reviewer 6,,yes,yes,maybe""",
+        "A row for each reviewer and a column for each paper, with yes, maybe, no or conflict.",
+        """Paper,Copies
+        Paper 1,3
+        Paper 2,3
+        Paper 3,3
+        Paper 4,3""",
+        "Every paper, even if nobody bid on it. Under Copies, the reviews that it needs.",
+        {"scale": "yes=2,maybe=1,no=avoid,conflict=forbidden"},
+        about_settings="Loads are even, unless min_goods and max_goods say otherwise.",
+    ),
+    "stock": Example(
+        """Agency,Rice,Beans,Milk
+        North Pantry,9x10 > 4x20,7,6
+        South Kitchen,6,8x6 > 3x6,10
+        East Shelter,5,4,12x3 > 5x3""",
+        "A row for each agency and a column for each product. A cell holds the worth of one unit, "
+        "or falling values: 9x10 > 4x20 is ten units at 9, then twenty at 4.",
+        """Product,Copies
+        Rice,24
+        Beans,12
+        Milk,6""",
+        "Under Copies, the units of each product that are in stock.",
+    ),
+    "shifts": Example(
+        """Volunteer,Fri evening,Sat morning,Sat evening,Sun morning
+        Volunteer 1,yes,if needed,yes,no
+        Volunteer 2,no,yes,yes,if needed
+        Volunteer 3,yes,yes,no,yes""",
+        "A row for each volunteer and a column for each shift, with yes, if needed or no. An empty "
+        "cell counts as no.",
+        """Shift,Places
+        Fri evening,1
+        Sat morning,2
+        Sat evening,2
+        Sun morning,1""",
+        "How many people each shift needs.",
+        {"scale": "yes=2,if needed=1,no=forbidden"},
+        about_settings="Loads are even, unless min_goods and max_goods say otherwise.",
+    ),
+}
+
+
+def example_workbook(job: Job, name: str) -> bytes:
+    """A saved job that is not divided yet. `name` is the file's, for its instructions."""
+    example = EXAMPLES[job.name]
+    wishes, goods = (
+        Upload(f"{part}.csv", cleandoc(text).encode())
+        for part, text in (("wishes", example.wishes), ("goods", example.goods))
+    )
+    pairs = job.say(
+        "May stay empty. To promise {a_good} to someone or to rule it out, add a row with the "
+        "{participant}, the {good}, and required or forbidden."
+    )
+    instructions = [
+        (job.title, "The example in this workbook is invented. Replace it with your own."),
+        ("Sheet Wishes", example.about_wishes),
+        ("Sheet Goods", example.about_goods),
+        ("Sheet Pairs", pairs),
+        ("Sheet Settings", example.about_settings),
+        (
+            "Then",
+            f'Save, and run: evenhand allocate "{name}" -o divided.xlsx\n'
+            "Or run evenhand serve, and choose Open on the page.",
+        ),
+    ]
+    saved = SavedJob(job.name, wishes, {**example.reading, "goods": goods})
+    return write_job(saved, instructions=instructions)
