@@ -17,7 +17,7 @@ from evenhand.checks.rule_wording import (
 )
 from evenhand.model.errors import ClashError
 from evenhand.model.instance import Instance
-from evenhand.model.messages import Message, join
+from evenhand.model.messages import Fix, Message, join, kind_of
 from evenhand.model.name_order import name_order
 from evenhand.model.rows import Breach, Rule
 from evenhand.model.wording import exact, plural, quote
@@ -59,6 +59,16 @@ def clash_error(instance: Instance, clash: Clash, changes: list[Breach], least: 
     if (instance.max_goods == 1).all() and all(map(_keeps_a_good_open, clash.floors)):
         template = "If {a_good} may stay empty instead, {fix}."
         messages.append(Message(template, kind="may_close", fix={"may_close": True}))
+    is_even = "even_loads" in map(kind_of, instance.notes)
+    if is_even and any(rule.kind == "goods" for rule in (*clash.floors, *clash.ceilings)):
+        messages.append(
+            Message(
+                "Those loads were worked out to be even.",
+                remedy="To let them differ, {fix}, or set {--min-goods N} and {--max-goods N}.",
+                kind="uneven_loads",
+                fixes=[Fix({"even_loads": False}, "Let the loads be uneven")],
+            )
+        )
     template = "{--best-effort} gives the allocation that falls least short."
     messages.append(Message(template, kind="best_effort", fix={"best_effort": True}))
     return ClashError(*messages).in_words(instance.vocabulary)

@@ -18,12 +18,14 @@ from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.summary import show
 from evenhand.cli.terminal import warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
+from evenhand.jobs.cautions import cautions
 from evenhand.jobs.reading import goods_order
 from evenhand.jobs.saved import write_job
 from evenhand.jobs.saved.settings import DIVIDING
 from evenhand.methods.run import METHODS
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
+from evenhand.model.messages import worded
 from evenhand.model.result import Result
 from evenhand.model.wording import brief
 from evenhand.reports.exports import EXPORTS
@@ -93,6 +95,9 @@ def allocate(
 
     source.suggest_job()
     instance = source.read()
+    if source.inputs.job.is_named:
+        for caution in cautions(instance, source.inputs.job, _states_supply(source, instance)):
+            warn(f"Warning: {worded(caution, instance.vocabulary)}")
     notes, warnings = map(output.without_folders, (instance.notes, instance.warnings))
     instance = replace(instance, notes=notes, warnings=warnings)
     if exporter:
@@ -128,6 +133,12 @@ def allocate(
             show(standing())
 
     output.deliver(result.to_dict, summary, render, extra)
+
+
+def _states_supply(source: Source, instance: Instance) -> bool:
+    is_listed = any(entry["copies"] is not None for entry in source.seen.listed)
+    is_given = source.inputs.options.get("copies") is not None
+    return is_listed or is_given or bool((instance.copies != 1).any())
 
 
 def _given(context: typer.Context) -> dict[str, Any]:

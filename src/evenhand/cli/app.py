@@ -49,6 +49,13 @@ def _application(arguments: list[str]) -> typer.Typer:
     return application
 
 
+def _is_lack_of_memory(error: Exception) -> bool:
+    """Loading a library and starting a thread report it only in their text."""
+    if isinstance(error, ImportError | RuntimeError):
+        return any(sign in str(error) for sign in ("failed to map segment", "start new thread"))
+    return isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exits with 1 if verification fails, 2 on bad input and 3 if rules clash."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -62,8 +69,8 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(3 if isinstance(error, ClashError) else 2)
-    except (MemoryError, OSError) as error:
-        if isinstance(error, OSError) and error.errno != errno.ENOMEM:
+    except Exception as error:
+        if not _is_lack_of_memory(error):
             raise
     else:
         return
