@@ -164,19 +164,30 @@ def test_expired_clock_returns_a_start_only_if_it_is_feasible():
     assert program.solve(Clock(0), start={2: 0.5}).values is None
 
 
-def test_linear_program_can_be_solved_after_an_interrupt(either_size):
-    class Impatient(Clock):
-        looks = 0
+def test_linear_program_can_be_solved_after_its_worker_is_killed(monkeypatch):
+    monkeypatch.setattr(model, "SMALL", 0)
+    program = assignment()
+    first = program.solve()
+    solve_hanging(hanging(), Clock(0.05))
+    assert program.solve().objective == pytest.approx(first.objective)
 
-        def remaining(self):
-            self.looks += 1
-            return math.inf if self.looks == 1 else 0.0
 
-    program, clock = assignment(), Impatient()
-    Worker.of_this_thread()._kill()  # A new one says that it is ready, and the clock is asked.
-    assert program.solve(clock).status == "stopped"
-    assert clock.stopped == "time-limit"
-    assert program.solve().objective == pytest.approx(assignment().solve().objective)
+def test_slow_linear_program_goes_on_in_the_worker(monkeypatch, on_report):
+    optimum, reports = assignment().solve().objective, []
+    monkeypatch.setattr(model, "BRIEF", 10)
+    on_report(reports.append)
+    assert assignment().solve(simplex_iteration_limit=10).status == "stopped"
+    assert not reports
+    program = assignment()
+    solution = program.solve()
+    assert solution.objective == pytest.approx(optimum)
+    assert solution.iterations == 10 + reports[-1]["iterations"]
+    assert program.solve().iterations == 0
+
+
+def test_small_linear_program_has_no_callback_that_could_swallow_ctrl_c(monkeypatch):
+    monkeypatch.delattr(highspy.highs.HighsCallback, "subscribe")
+    assert assignment().solve(Clock(60)).status == "optimal"
 
 
 def test_linear_program_keeps_its_basis(either_size):
@@ -323,6 +334,14 @@ def test_error_in_highs_claims_nothing(monkeypatch):
     end_with(monkeypatch, "kSolveError")
     solution = assignment().solve()
     assert (solution.status, solution.values, solution.bound) == ("stopped", None, math.inf)
+
+
+def test_program_that_highs_discards_is_not_solved_as_empty(monkeypatch):
+    program = assignment()
+    monkeypatch.setattr(highspy.Highs, "run", highspy.Highs.clearModel)
+    for call in (program.solve, program.solve, program.add_column):
+        with pytest.raises(ArithmeticError, match="discarded the program"):
+            call()
 
 
 def test_memory_limit_raises(monkeypatch):

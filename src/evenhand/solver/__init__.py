@@ -6,9 +6,10 @@ whatever they report from the whole-number solution.
 Parts of HiGHS, its presolve among them, can run for ever without heeding a time limit or an
 interrupt. A thread that is stuck there cannot be ended, but a process can. So:
 
-- A small linear program is solved in this process, by the simplex method alone, which asks the
-  clock at every iteration. That covers most solves, and they start nothing.
-- All else is solved in a worker process. It is started on first use and serves later solves too.
+- A small linear program is solved in this process, by the simplex method alone and for a limited
+  number of iterations. That covers most solves, and they start nothing. One that needs more
+  iterations moves to the worker, with its basis.
+- All else is solved in a worker process, which is started on first use and serves later solves too.
   It reports each better solution as it finds one, and is killed when the clock expires.
 
 The choice between the two rests on counts, and HiGHS is never told the time. So a solve that the

@@ -17,9 +17,16 @@ from evenhand.solver.solution import Solution
 from evenhand.solver.worker import CannotStart, Worker
 
 SMALL = 20_000
-"""Rows, columns and coefficients together. Up to this, the simplex method needs no presolve, and
-its work between two looks at the clock is brief."""
+"""Rows, columns and coefficients together. Up to this, the simplex method needs no presolve."""
+BRIEF = 3000
+"""Simplex iterations. On a small model, so many take a fraction of a second."""
 SIMPLEX_ALONE = {"solver": "simplex", "presolve": "off"}
+ITERATION_LIMIT = "simplex_iteration_limit"
+HIGHS_DEFAULTS: dict[str, float | str] = {
+    "solver": "choose",
+    "presolve": "choose",
+    ITERATION_LIMIT: 2**31 - 1,
+}
 TOLERANCE = 1e-9
 """By how much a point that is checked here may miss a bound."""
 
@@ -36,12 +43,15 @@ class Model:
     def __init__(self) -> None:
         self._highs = running.new_highs()
         self._options: dict[str, float | str] = {}
+        self._was_slow = False
+        self._has_run = False
         self._key = next(_keys)
         self._copied_to: Worker | None = None
         self._unsent: list[Change] = []
 
     def change(self, method: str, *arguments: Any) -> None:
         """Call a method of HiGHS. Arrays among `arguments` are kept, and must not be altered."""
+        self._check_not_lost()
         running.apply(self._highs, [(method, arguments)])
         if self._copied_to:
             self._unsent.append((method, arguments))
@@ -61,6 +71,7 @@ class Model:
     def solve(
         self, integers: NDArray[np.int32], start: Mapping[int, float], steps: float, clock: Clock
     ) -> Solution:
+        self._check_not_lost()
         found: Findings = {
             "status": "stopped",
             "values": None,
@@ -76,20 +87,29 @@ class Model:
             request = Request(
                 integers=integers, start=start, basis=None, steps=steps, options=self._options
             )
-            self._run(request, found.update, clock)
+            self._has_run = True
+            self._run(request, found, clock)
         if start and found["status"] == "stopped" and found["values"] is None:
             found.update(self._point(start, integers))
         return Solution(**found)
 
-    def _run(self, request: Request, report: Callable[[Findings], None], clock: Clock) -> None:
-        highs, options = self._highs, {**SIMPLEX_ALONE, **self._options}
-        small = highs.getNumRow() + highs.getNumCol() + highs.getNumNz() <= SMALL
-        plain = small and SIMPLEX_ALONE.items() <= options.items()
-        if plain and not len(request["integers"]):
-            Run(highs, {**request, "options": options}, report, clock.expired).solve()
-            return
+    def _check_not_lost(self) -> None:
+        if self._has_run and not self._highs.getNumCol():
+            raise ArithmeticError(running.LOST)
+
+    def _run(self, request: Request, found: Findings, clock: Clock) -> None:
+        """Solve here if that is sure to be brief, and otherwise in the worker."""
+        if self._is_light() and not len(request["integers"]) and request["steps"] == math.inf:
+            limit = int(self._options.get(ITERATION_LIMIT, BRIEF + 1))
+            options = {**self._options, **SIMPLEX_ALONE, ITERATION_LIMIT: min(limit, BRIEF)}
+            Run(self._highs, {**request, "options": options}, found.update).solve()
+            if found["status"] != "stopped" or not BRIEF <= found["iterations"] < limit:
+                return
+            self._was_slow = True
+        spent = found.pop("iterations", 0)
         try:
-            self._run_in_worker(request, report, clock, keep=not plain)
+            keep = not self._is_light() or not len(request["integers"])
+            self._run_in_worker(request, found.update, clock, keep=keep)
         except CannotStart as reason:
             warnings.warn(
                 f"The solver runs in this process, and may overrun the time limit: {reason}.",
@@ -97,12 +117,21 @@ class Model:
                 stacklevel=1,
             )
             self._copied_to, self._unsent = None, []
-            running.set_options(highs, dict.fromkeys(SIMPLEX_ALONE, "choose"))
-            Run(highs, request, report, clock.expired).solve()
+            running.set_options(self._highs, HIGHS_DEFAULTS)
+            Run(self._highs, request, found.update, clock.expired).solve()
+        found["iterations"] = spent + found.get("iterations", 0)
+
+    def _is_light(self) -> bool:
+        """Whether the model, in fractions, is one for the simplex method alone in this process."""
+        highs, options = self._highs, self._options
+        size = highs.getNumRow() + highs.getNumCol() + highs.getNumNz()
+        allowed = all(options.get(name, value) == value for name, value in SIMPLEX_ALONE.items())
+        return size <= SMALL and allowed and not self._was_slow
 
     def _run_in_worker(
         self, request: Request, report: Callable[[Findings], None], clock: Clock, *, keep: bool
     ) -> None:
+        """With `keep`, the worker holds on to its copy for the next solve."""
         worker = Worker.of_this_thread()
         changes, self._unsent = self._unsent, []
         if not keep or self._copied_to is not worker:

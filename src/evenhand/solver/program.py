@@ -137,10 +137,10 @@ class Program:
         `start` gives all or some of the whole numbers of a feasible point, and is ignored if there
         is no such point. `relaxed` lets whole numbers be fractions.
 
-        `steps` limits work by a count: that of the times that HiGHS offers to stop. It does so at
-        about every iteration of a linear program, and every node or round of cuts of an integer
-        one. `options` are HiGHS's own, and all but the gaps stay set. `mip_max_nodes` is a count
-        too, but a large program can spend minutes at its first node.
+        `steps` limits work by a count: that of the times that HiGHS offers to stop, which in an
+        integer program is at about every node or round of cuts. `options` are HiGHS's own, and all
+        but the gaps stay set. `simplex_iteration_limit` is the count for a linear program.
+        `mip_max_nodes` is one too, but a large program can spend minutes at its first node.
         """
         self._flush()
         self._model.set_options({"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options})

@@ -26,6 +26,8 @@ Findings = dict[str, Any]
 START_NODES = 500
 """The most nodes for completing a partial start. HiGHS allows itself the same."""
 ENDED_BY_A_LIMIT = ("kInterrupt", "kIterationLimit", "kSolutionLimit", "kTimeLimit")
+LOST = "HiGHS failed, and discarded the program"
+"""It does so on an exception inside a run, and may crash if it is run again."""
 
 
 class Request(TypedDict):
@@ -64,7 +66,11 @@ def set_options(highs: Highs, options: Mapping[str, float | str]) -> None:
 
 
 class Run:
-    """Solves a model as `request` says, and passes what it finds to `report` as it goes."""
+    """Solves a model as `request` says, and passes what it finds to `report` as it goes.
+
+    HiGHS calls back into Python only for an integer program, for `steps` and to ask `expired`.
+    That is best left to the worker: HiGHS swallows what a callback raises, also on Ctrl-C.
+    """
 
     def __init__(
         self,
@@ -186,6 +192,8 @@ class Run:
                 hook.clear()
         if highs.getModelStatus().name == "kMemoryLimit":
             raise MemoryError("HiGHS ran out of memory")
+        if not self._model.getNumCol():
+            raise ArithmeticError(LOST)
 
     def _report_solution(self, event: Any) -> None:
         found = event.data_out
