@@ -165,6 +165,7 @@ def add_input(book: Any, title: str, table: InputSheet) -> None:
             widths[column] = max(widths.get(column, narrowest), len(text_of(cell)) + 3)
     for column, width in widths.items():
         sheet.set_column(column, column, min(width, widest), number)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     sheet.freeze_panes(1, 0)
     sheet.fit_to_pages(1, 0)
     if table.origin.hidden:

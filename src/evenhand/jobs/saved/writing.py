@@ -66,6 +66,7 @@ def write_job(
         elif standing is not None:
             record = replace(record, instance=standing.instance.to_dict())
             tabular.add_table(book, json_table(layout.PROOFS, standing.result.to_dict()))
+            book.get_worksheet_by_name(layout.PROOFS).print_area(0, 0, 0, 1)
         tabular.add_table(book, json_table(layout.RECORD, record.to_dict()))
         book.get_worksheet_by_name(layout.RECORD).hide()
         next(sheet for sheet in book.worksheets() if not sheet.hidden).activate()
@@ -179,5 +180,6 @@ def _add_settings(book: Any, rows: Iterator[Sequence[str]]) -> None:
             sheet.write_blank(row, column, None, style)
             tabular.write_cell(sheet, row, column, cell, style)
         tabular.fit_row(sheet, row, cells[1], _VALUE_WIDTH)
+    sheet.ignore_errors({"number_stored_as_text": "B1:B1048576"})
     sheet.freeze_panes(1, 0)
     sheet.fit_to_pages(1, 0)

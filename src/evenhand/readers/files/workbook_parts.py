@@ -4,8 +4,8 @@ import io
 import posixpath
 import shutil
 import zipfile
+from html import escape
 from urllib.parse import unquote
-from xml.sax.saxutils import quoteattr
 
 from evenhand.readers.files.workbook_xml import STRINGS, STYLES, WORKBOOK, WORKBOOK_LINKS, elements
 
@@ -57,8 +57,7 @@ def _links(archive: zipfile.ZipFile, owner: str) -> list[tuple[str, str, str]]:
 
 def _listing(links: list[tuple[str, str, str]]) -> str:
     entries = (
-        f"<Relationship Id={quoteattr(key)} Type={quoteattr(_KINDS + kind)} "
-        f"Target={quoteattr('/' + path)}/>"
+        f'<Relationship Id="{escape(key)}" Type="{_KINDS}{escape(kind)}" Target="/{escape(path)}"/>'
         for key, kind, path in links
     )
     return f"<Relationships>{''.join(entries)}</Relationships>"
