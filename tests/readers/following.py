@@ -3,11 +3,11 @@
 import re
 import shlex
 
-from evenhand.readers.advice import flag
+from evenhand.model.vocabulary import flag
 from evenhand.readers.options import OPTIONS
 
 SWITCHES = ("--ranks", "--transpose", "--may-close")
-_OPTION = rf"""(?:{"|".join(SWITCHES)}|--[a-z-]+ (?:"[^"]*"|[\w=,:-]+(?:\.\d[\w=,:-]*)*))"""
+_OPTION = rf"""(?:{"|".join(SWITCHES)}|--[a-z-]+ (?:"[^"]*"|[\w=,:-]+(?:\.\w[\w=,:-]*)*))"""
 _SUGGESTION = re.compile(rf"(?:[Aa]dd|as in|with|[Uu]se|Give) ({_OPTION}(?: {_OPTION})*)")
 
 

@@ -301,7 +301,7 @@ def test_details_hold_what_describes_a_participant():
 
 def test_how_far_reading_got():
     seen = attempt("Clubs\n\nName,Email,max_goods,a,b\nAnn,a@example.org,1,Yes,No\n")(ignore="B")
-    assert (seen.instance, seen.layout, seen.header_rows, seen.first_row) == (None, "grid", [2], 3)
+    assert (seen.instance, seen.plan.layout, seen.plan.header_rows) == (None, "grid", (2,))
     assert [column.role for column in seen.columns] == [
         "name",
         "detail",

@@ -206,7 +206,7 @@ ADVICE = {
     "ranking-one-cell-partial.csv": "--layout list --ranks",
     "scores-without-header.csv": "--layout openreview",
     "surveymonkey-two-headers.csv": (
-        '--header-rows 2 --ranks --ignore "Have you been before?" --ignore "Year group"'
+        '--header-rows 2 --ignore "Have you been before?" --ignore "Year group" --ranks'
     ),
 }
 
@@ -232,7 +232,9 @@ def test_following_a_warning_settles_it_and_equals_its_fix(name, monkeypatch):
         assert posix(pasted) == cmd(pasted)
         again = load(name, **as_options(posix(pasted)))
         assert warning not in again.warnings
-        assert again.digest == load(name, **{**given, **warning.fix}).digest != instance.digest
+        assert again.digest == load(name, **{**given, **warning.fix}).digest
+        only_confirms = "detail" in warning.fix.get("roles", {}).values()
+        assert (again.digest == instance.digest) == only_confirms
 
 
 @pytest.mark.parametrize(("name", "line"), ADVICE.items())

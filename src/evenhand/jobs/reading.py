@@ -12,7 +12,7 @@ from evenhand.model.vocabulary import Vocabulary
 from evenhand.readers import load as readers
 from evenhand.readers.understanding import Understanding
 
-_ORDERED_LAYOUTS = ("grid", "form", "list", "slots")
+_ORDERED_LAYOUTS = ("grid", "form", "list")
 
 
 def understand(
@@ -46,5 +46,5 @@ def instance_of(seen: Understanding) -> Instance:
 
 def goods_order(seen: Understanding) -> list[str]:
     """The goods in the organiser's own order, as far as the input has one."""
-    found = seen.goods if seen.layout in _ORDERED_LAYOUTS else []
+    found = seen.goods if seen.plan and seen.plan.layout in _ORDERED_LAYOUTS else []
     return [entry["good"] for entry in seen.listed] or found

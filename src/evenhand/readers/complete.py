@@ -2,20 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 from typing import Any
 
-from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, quote, suggest
+from evenhand.model.errors import SHOWN_PROBLEMS, InputError, suggest
 from evenhand.model.instance import Instance
-from evenhand.model.wording import plural
-from evenhand.readers.advice import Caution, flag
+from evenhand.model.messages import Message, note, option
+from evenhand.readers.defaults import default_bounds, default_copies, default_minimums
 from evenhand.readers.draft import Catalog, Draft
 from evenhand.readers.fields import MOST_PROBLEMS
 from evenhand.readers.instance_json import from_dict
-from evenhand.readers.loads import even_loads, with_loads, with_only_asked
+from evenhand.readers.loads import with_even_loads, with_only_asked
 from evenhand.readers.meaning import explain
 from evenhand.readers.names import some
 from evenhand.readers.options import BOUNDS, Options
+from evenhand.readers.questions import answer, ask, stop
 
 
 def complete(
@@ -25,106 +27,57 @@ def complete(
 
     Gives the even loads too, if they were worked out.
     """
-    _default_supply(draft, options, defaults)
+    default_copies(draft, options, defaults.get("copies"))
     _fill_copies(draft, options)
     for bound in BOUNDS:
         _fill_bound(draft, bound, getattr(options, bound))
-    if options.fill is None and not any(map(_is_minimum, _quotas(draft))):
-        _default_minimums(draft, defaults.get("fill"))
+    if "fill" in defaults and options.fill is None and not any(map(_is_minimum, _quotas(draft))):
+        default_minimums(draft, defaults["fill"])
     _state_minimums(draft, options)
     _state_credits(draft)
-    one_copy = draft.one_copy or defaults.get("max_copies") == 1
-    one_copy = one_copy and draft.rest.get("max_copies") is None
-    _default_bounds(draft, defaults)
-    if one_copy:
-        draft.rest["max_copies"] = 1
+    is_capped = draft.rest.get("max_copies") is not None
+    default_bounds(draft, {**defaults, "max_copies": 1} if draft.one_copy else defaults)
     instance = from_dict({**draft.rest, "goods": draft.goods, "agents": draft.agents})
-    if instance.copies.max(initial=0) > 1:
-        if one_copy:
-            draft.notes.append("Nobody gets two copies of a good. --max-copies N allows more.")
-        elif draft.rest.get("max_copies") is None and _may_take_several(instance):
-            note = (
-                "One participant may take several copies of a good. --max-copies 1 prevents that."
-            )
-            fills = isinstance(options.fill, int) or draft.minimums
-            draft.notes.append(Caution(note, max_copies=1) if fills else note)
-    loads = None
-    is_bounded = options.min_goods is not None or options.max_goods is not None
-    if _ticked(options.even_loads, defaults.get("even_loads") and not is_bounded):
-        loads = even_loads(instance)
-        instance = with_loads(instance, *loads)
-    if _ticked(options.only_asked, defaults.get("only_asked")):
+    if instance.copies.max(initial=0) > 1 and not is_capped:
+        _note_several_copies(draft, options, instance)
+    if defaults.get("only_asked") if options.only_asked is None else options.only_asked:
         instance = with_only_asked(instance)
-        draft.notes.append("Nobody gets a good that they did not ask for.")
-    explain(draft, instance)
+        draft.notes.append(note("Nobody gets {a_good} that they did not ask for."))
+    loads, is_even = None, options.even_loads
+    if is_even is None and options.min_goods is None and options.max_goods is None:
+        is_even = defaults.get("even_loads")
+    if is_even:
+        instance, loads = with_even_loads(instance, draft.notes)
+    draft.notes += explain(draft, instance)
     return replace(instance, notes=tuple(draft.notes), details=draft.details), loads
 
 
-def _ticked(option: bool | None, default: object) -> bool:
-    return bool(default) if option is None else option
-
-
-def _default_supply(draft: Draft, options: Options, defaults: Mapping[str, Any]) -> None:
-    """Give a job's copies to the goods of which neither the supply nor a minimum is stated."""
-    if "copies" not in defaults or options.copies is not None:
-        return
-    if isinstance(options.fill, int) and options.fill > 0:
-        return
-    unstated = [good for good, copies in draft.goods.items() if copies is None]
-    unstated = [good for good in unstated if not draft.minimums.get(good)]
-    draft.goods.update(dict.fromkeys(unstated, defaults["copies"]))
-    if unstated:
-        which = "Each good has" if len(unstated) == len(draft.goods) else f"{some(unstated)}:"
-        copies = plural(defaults["copies"], "copy", "copies")
-        draft.notes.append(f"{which} {copies}. --goods FILE or --copies N changes that.")
-
-
-def _default_minimums(draft: Draft, fill: int | str | None) -> None:
-    for good, copies in draft.goods.items() if fill else ():
-        if isinstance(copies, int):
-            draft.minimums.setdefault(good, min(fill, copies) if isinstance(fill, int) else copies)
-
-
-def _default_bounds(draft: Draft, defaults: Mapping[str, Any]) -> None:
-    """Give everyone a job's bounds, or the nearest that agree with those stated for them."""
-    if draft.rest.get("max_copies") is None and "max_copies" in defaults:
-        draft.rest["max_copies"] = defaults["max_copies"]
-    sizes = {
-        bound: defaults[bound] * draft.sessions
-        for bound in ("min_goods", "max_goods")
-        if bound in defaults and draft.rest.get(bound) is None
-    }
-    for name, agent in draft.agents.items() if sizes else ():
-        if not isinstance(agent, Mapping):
-            agent = {"values": agent}
-        stated = {**draft.rest, **agent}
-        least, most = stated.get("min_goods"), stated.get("max_goods")
-        added = {bound: size for bound, size in sizes.items() if stated.get(bound) is None}
-        if "min_goods" in added and isinstance(most, int):
-            added["min_goods"] = min(added["min_goods"], most)
-        if "max_goods" in added and isinstance(least, int):
-            added["max_goods"] = max(added["max_goods"], least)
-        draft.agents[name] = {**agent, **added}
-
-
-def _may_take_several(instance: Instance) -> bool:
-    return bool(((instance.max_copies > 1) & (instance.max_goods > 1)).any())
+def _note_several_copies(draft: Draft, options: Options, instance: Instance) -> None:
+    if draft.rest.get("max_copies") == 1:
+        template = "Nobody gets two {copies} of {a_good}. {--max-copies N} allows more."
+        draft.notes.append(note(template))
+    elif ((instance.max_copies > 1) & (instance.max_goods > 1)).any():
+        template = "One {participant} may take several {copies} of {a_good}."
+        if isinstance(options.fill, int) or draft.minimums:
+            draft.notes.append(
+                ask(template, answer("one is the most", max_copies=1), answer("they may"))
+            )
+        else:
+            draft.notes.append(note(template + " {--max-copies 1} prevents that."))
 
 
 def merge(draft: Draft, catalog: Catalog, options: Options) -> None:
     """Add what the table of goods says, and raise the faults found so far."""
     if catalog.place:
-        own = _merge_copies(draft, catalog, options)
+        meant = _merge_copies(draft, catalog, options)
         for key, entries in ("groups", catalog.groups), ("quotas", catalog.quotas):
-            _extend(
-                draft,
-                key,
-                [{**e, "goods": [g for n in e["goods"] for g in own[n]]} for e in entries],
-            )
-        draft.minimums = {
-            g: n for k, n in catalog.minimums.items() for g in own[k]
-        } | draft.minimums
-        draft.credits = {g: n for k, n in catalog.credits.items() for g in own[k]} | draft.credits
+            renamed = [
+                {**e, "goods": [g for name in e["goods"] for g in meant[name]]} for e in entries
+            ]
+            _extend(draft, key, renamed)
+        minimums = {good: n for name, n in catalog.minimums.items() for good in meant[name]}
+        credits = {good: n for name, n in catalog.credits.items() for good in meant[name]}
+        draft.minimums, draft.credits = minimums | draft.minimums, credits | draft.credits
     if draft.problems:
         raise InputError(*draft.problems[:MOST_PROBLEMS])
 
@@ -132,11 +85,11 @@ def merge(draft: Draft, catalog: Catalog, options: Options) -> None:
 def _merge_copies(draft: Draft, catalog: Catalog, options: Options) -> dict[str, list[str]]:
     """Returns the goods that each listed name stands for."""
     listed = {g: catalog.find(g) or catalog.find(draft.listed_as.get(g, g)) for g in draft.goods}
-    own: dict[str, list[str]] = {name: [] for name in catalog.copies}
+    meant: dict[str, list[str]] = {name: [] for name in catalog.copies}
     for good, name in listed.items():
         if name is not None:
-            own[name].append(good)
-    unused = [name for name, goods in own.items() if not goods]
+            meant[name].append(good)
+    unused = [name for name, goods in meant.items() if not goods]
     # A list may be partial only if nothing in it could be a misspelling of what it lacks.
     counts = any(copies is not None for copies in catalog.copies.values())
     rules = catalog.groups or catalog.quotas or catalog.credits or catalog.minimums
@@ -144,26 +97,27 @@ def _merge_copies(draft: Draft, catalog: Catalog, options: Options) -> dict[str,
     partial = not unused and (supplied or (rules and not counts))
     for good, name in listed.items():
         stated, copies = draft.goods[good], None if name is None else catalog.copies[name]
+        about = {"place": draft.place, **draft.first_use.get(good, {}), "text": good}
         if name is None and not partial and (stated is None or unused):
             hint = suggest(good, catalog.copies) if len(draft.problems) < SHOWN_PROBLEMS else ""
-            message = (
-                f"{quote(good)} is not a good in {catalog.place}. Correct it, or add it there."
+            template = "{text:q} is not {a_good} in {listing}. Correct it, or add it there."
+            template += "{hint}" if hint else " If it is cancelled, list it with 0 {copies}."
+            draft.problems.append(
+                stop(Message(template, listing=catalog.place, hint=hint, **about))
             )
-            message += hint or " If it is cancelled, list it with 0 copies."
         elif stated is not None and copies is not None and stated != copies:
-            message = (
-                f"{quote(good)} has {quote(stated)} copies here but {quote(copies)} in "
-                f"{catalog.place}. Correct one of them."
+            template = (
+                "{text:q} has {here:q} {copies} here but {there:q} in {listing}. Correct one."
             )
+            facts = {"here": stated, "there": copies, "listing": catalog.place}
+            draft.problems.append(stop(Message(template, **facts, **about)))
         else:
             draft.goods[good] = copies if stated is None else stated
-            continue
-        where = draft.first_use.get(good, Problem(draft.place, ""))
-        draft.problems.append(replace(where, message=message))
     if unused and listed:
-        draft.notes.append(f"Only {catalog.place} names {some(unused)}, so nobody values them.")
+        template = "Only {place} names {names}, so nobody values them."
+        draft.notes.append(note(template, place=catalog.place, names=some(unused)))
     draft.goods.update({name: catalog.copies[name] for name in unused})
-    return own | {name: [name] for name in unused}
+    return meant | {name: [name] for name in unused}
 
 
 def _extend(draft: Draft, key: str, added: list[dict[str, Any]]) -> None:
@@ -186,21 +140,17 @@ def _fill_copies(draft: Draft, options: Options) -> None:
     if copies is not None:
         draft.goods.update(dict.fromkeys(unstated, copies))
         if others:
-            draft.notes.append(_outranked("--copies", others, len(unstated), "good"))
+            draft.notes.append(_outranked("copies", others, len(unstated), "goods"))
         return
     fill = options.fill if isinstance(options.fill, int) else 0
     least = {good: draft.minimums.get(good, fill) for good in unstated}
     draft.goods.update({good: count or 1 for good, count in least.items()})
+    more = " {--goods FILE} or {--copies N} gives more."
     if single := [good for good, count in least.items() if not count]:
-        which = (
-            "Each good has" if len(single) == len(draft.goods) else f"Of {some(single)} there is"
-        )
-        draft.notes.append(f"{which} one copy. --goods FILE or --copies N gives more.")
-    if len(single) < len(unstated):
-        draft.notes.append(
-            f"No supply is stated for {plural(len(unstated) - len(single), 'good')} with a "
-            "minimum, so the minimum is the supply too. --goods FILE or --copies N gives more."
-        )
+        draft.notes.append(note("{Which} has one {copy}." + more, which=draft.each_of(single)))
+    if count := len(unstated) - len(single):
+        template = "No supply is stated for {count:goods} with a minimum, so the minimum is the supply too."
+        draft.notes.append(note(template + more, count=count))
 
 
 def _fill_bound(draft: Draft, bound: str, given: float | None) -> None:
@@ -213,30 +163,33 @@ def _fill_bound(draft: Draft, bound: str, given: float | None) -> None:
         stated = len(draft.agents)
     if stated:
         left = len(draft.agents) - stated
-        draft.notes.append(_outranked(flag(bound), stated, left, "participant"))
+        draft.notes.append(_outranked(bound, stated, left, "participants"))
 
 
 def _stating(draft: Draft, bound: str) -> int:
-    own = (agent.get(bound) for agent in draft.agents.values() if isinstance(agent, Mapping))
-    return sum(limit is not None for limit in own)
+    limits = (agent.get(bound) for agent in draft.agents.values() if isinstance(agent, Mapping))
+    return sum(limit is not None for limit in limits)
 
 
-def _outranked(option: str, stated: int, left: int, what: str) -> str:
-    if not left:
-        return f"{option} has no effect: the input states this for every {what}, and that holds."
-    return (
-        f"{option} applies to {plural(left, what)}. For the other {stated:,} "
-        "the input states a number, and that holds."
+def _outranked(name: str, stated: int, left: int, whom: str) -> Message:
+    """For an option that the input overrules for some "goods" or "participants"."""
+    template = (
+        "{option} has no effect: the input states this for all {" + whom + "}, and that holds."
     )
+    if left:
+        template = (
+            "{option} applies to {left:"
+            + whom
+            + "}. For the other {stated:,} the input states a number, and that holds."
+        )
+    return note(template, option=option(name), left=left, stated=stated)
 
 
 def _state_minimums(draft: Draft, options: Options) -> None:
     """One quota for the goods that share a minimum."""
     fill, stated = options.fill, draft.minimums
     if isinstance(fill, int) and stated:
-        draft.notes.append(
-            _outranked("--fill", len(stated), len(draft.goods) - len(stated), "good")
-        )
+        draft.notes.append(_outranked("fill", len(stated), len(draft.goods) - len(stated), "goods"))
     by_minimum: dict[int, list[str]] = {}
     closed: list[str] = []
     for good, copies in draft.goods.items():
@@ -244,7 +197,8 @@ def _state_minimums(draft: Draft, options: Options) -> None:
         if least and all(isinstance(count, Real) for count in (least, copies)):
             (by_minimum.setdefault(least, []) if copies else closed).append(good)
     if closed:
-        draft.notes.append(f"There are no copies of {some(closed)}, so no minimum holds there.")
+        template = "There are no {copies} of {names}, so no minimum holds there."
+        draft.notes.append(note(template, names=some(closed)))
     quotas = [
         {"name": f"minimum of {least}", "goods": goods, "each": True, "min": least}
         for least, goods in by_minimum.items()
@@ -253,16 +207,16 @@ def _state_minimums(draft: Draft, options: Options) -> None:
     if options.may_close:
         _let_close(draft)
     if by_minimum:
-        low, high, count = min(by_minimum), max(by_minimum), sum(map(len, by_minimum.values()))
-        which = "One good" if count == 1 else f"Each of {count:,} goods"
-        which = "Each good" if count == len(draft.goods) else which
-        amount = f"at least {plural(low, 'copy', 'copies')}"
-        if low < high:
-            amount = f"at least its minimum, of {low:,} to {high:,} copies"
-        otherwise = ", or none" if options.may_close else ""
-        draft.notes.append(
-            f"{which} gives out {'every copy' if fill == 'all' else amount}{otherwise}."
+        low, high, goods = min(by_minimum), max(by_minimum), [*chain(*by_minimum.values())]
+        amount = (
+            "at least its minimum, of {low:,} to {high:copies}"
+            if low < high
+            else "at least {low:copies}"
         )
+        if all(least == draft.goods[good] for least, same in by_minimum.items() for good in same):
+            amount = "every {copy}"
+        template = "{Which} gives out " + amount + (", or none." if options.may_close else ".")
+        draft.notes.append(note(template, which=draft.each_of(goods), low=low, high=high))
 
 
 def _quotas(draft: Draft) -> Sequence[Any]:
@@ -282,31 +236,30 @@ def _let_close(draft: Draft) -> None:
     if any(map(_is_minimum, quotas)):
         draft.rest["quotas"] = [{**q, "or_none": True} if _is_minimum(q) else q for q in quotas]
     else:
-        draft.notes.append("--may-close has no effect: no good has a minimum.")
+        draft.notes.append(note("{--may-close} has no effect: no {good} has a minimum."))
 
 
 def _state_credits(draft: Draft) -> None:
     """Credits that bound nobody change nothing, so they stay out of the instance and its digest."""
-    bounded = any(
-        draft.rest.get(bound) is not None or _stating(draft, bound)
-        for bound in (("min_credits", "max_credits") if draft.credits or draft.is_table else ())
-    )
+    if not (draft.credits or draft.is_table):
+        return
+    bounds = "min_credits", "max_credits"
+    bounded = any(draft.rest.get(bound) is not None or _stating(draft, bound) for bound in bounds)
     stated = draft.rest.get("credits", {})
     if draft.credits and not bounded:
-        draft.notes.append(
-            Caution(
-                "The goods' credits are not applied, since nobody has a limit on them. Give one "
-                'with --max-credits N or --min-credits N, or in a column "max_credits".'
-            )
+        template = (
+            "The {goods}' credits are not applied, since nobody has a limit on them. Give one "
+            'with {--max-credits N} or {--min-credits N}, or in a column "max_credits".'
         )
+        draft.notes.append(ask(template))
     elif draft.credits and isinstance(stated, Mapping):
         draft.rest["credits"] = {**draft.credits, **stated}
         if blank := [good for good in draft.goods if good not in draft.rest["credits"]]:
-            draft.notes.append(f"No credits are stated for {some(blank)}, so each counts as 1.")
+            template = "No credits are stated for {names}, so each counts as 1."
+            draft.notes.append(note(template, names=some(blank)))
     elif bounded and not stated:
-        draft.notes.append(
-            Caution(
-                "There is a limit on credits, but no good has any stated, so each counts as 1. "
-                'Give them in a column "credits" of --goods FILE.'
-            )
+        template = (
+            "There is a limit on credits, but no {good} has any stated, so each counts as 1. "
+            'Give them in a column "credits" of {--goods FILE}.'
         )
+        draft.notes.append(ask(template))

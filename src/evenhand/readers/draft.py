@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from evenhand.model.errors import Problem
-from evenhand.model.wording import plural
-from evenhand.readers.names import key_of, plain_id
+from evenhand.model.messages import Message, note
+from evenhand.readers.names import key_of, plain_id, some
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Catalog:
             "credits": self.credits,
             "groups": groups,
         }
-        return [{"good": g, **{k: own.get(g) for k, own in columns.items()}} for g in self.copies]
+        return [{"good": g, **{k: by.get(g) for k, by in columns.items()}} for g in self.copies]
 
 
 @dataclass
@@ -63,8 +63,8 @@ class Draft:
     """Whether this kind of input gives nobody two copies of a good, unless it is told to."""
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    first_use: Mapping[str, Problem] = field(default_factory=dict)
-    """Where each good is first named, as a problem without a message."""
+    first_use: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Where each good is first named, as the `place` and `cell` of a message."""
     minimums: dict[str, int] = field(default_factory=dict)
     """By good, the fewest copies to give out."""
     credits: dict[str, float] = field(default_factory=dict)
@@ -77,9 +77,16 @@ class Draft:
     sessions: int = 1
     """How many time slots there are, in each of which a participant may get a good."""
 
+    def each_of(self, goods: list[str]) -> Message:
+        """The subject of a sentence about each of some goods."""
+        if len(goods) == len(self.goods):
+            return Message("each {good}")
+        return Message("each of {names}" if goods[1:] else "{names}", names=some(goods))
 
-def read_note(agents: int, goods: int, place: str, how: str) -> str:
-    return f"Read {plural(agents, 'participant')} and {plural(goods, 'good')} from {place}, {how}."
+
+def read_note(agents: int, goods: int, place: str, how: str) -> Message:
+    template = "Read {agents:participants} and {count:goods} from {place}, {how}."
+    return note(template, kind="read", agents=agents, count=goods, place=place, how=how)
 
 
 def to_borda(draft: Draft) -> None:
@@ -92,8 +99,9 @@ def to_borda(draft: Draft) -> None:
     draft.notes.append(borda_note(deepest))
 
 
-def borda_note(deepest: int) -> str:
-    return (
-        f"Ranks became points: rank 1 is worth {deepest}, each further rank 1 less, "
-        "and an unranked good 0."
+def borda_note(deepest: int) -> Message:
+    return note(
+        "Ranks became points: rank 1 is worth {deepest}, each further rank 1 less, and an "
+        "unranked {good} 0.",
+        deepest=deepest,
     )

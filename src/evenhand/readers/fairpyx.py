@@ -206,7 +206,7 @@ def read_fairpyx(data: Mapping[Any, Any], place: str) -> Draft:
     credits = shape.apply_weights(agents)
     goods = {**shape.items, **shape.each("item_capacities", shape.items)}
     shape.finish()
-    notes = [read_note(len(agents), len(goods), place, "in fairpyx's shape")]
+    notes: list[str] = [read_note(len(agents), len(goods), place, "in fairpyx's shape")]
     if any(group["name"].startswith("conflict") for group in groups):
         notes.append("Item conflicts hold both ways: nobody gets two among items that clash.")
     if any("max_credits" in agent for agent in agents.values()):

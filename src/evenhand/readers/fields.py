@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, quote, suggest
+from evenhand.model.messages import Message
 from evenhand.model.sizes import LARGEST_NUMBER, SMALLEST_NUMBER
 
 MOST_PROBLEMS = 1000
@@ -22,6 +23,10 @@ class Fields:
         self.problems.append(Problem(place, message))
         if len(self.problems) >= MOST_PROBLEMS:
             self.finish()
+
+    def reject(self, place: str, given: object, template: str, **facts: Any) -> None:
+        """A fault whose sentence starts with the value that was given."""
+        self.fault(place, Message("{given:q} " + template, given=given, **facts))
 
     def finish(self) -> None:
         """Raise if anything was wrong."""

@@ -5,39 +5,55 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenhand.model.arrays import Ints
 from evenhand.model.instance import Instance
+from evenhand.model.messages import note, option
 from evenhand.model.sizes import MAX_VALUES
+from evenhand.readers.names import some
 from evenhand.readers.size_checks import check_limit
 
 
-def even_loads(instance: Instance) -> tuple[int, int]:
-    """Bounds on a bundle's size, at most 1 apart, within which all copies can go out.
+def with_even_loads(instance: Instance, notes: list[str]) -> tuple[Instance, tuple[int, int]]:
+    """Bound every bundle's size by two numbers, at most 1 apart, that let all copies go out.
 
-    Someone whose own limits lie outside them counts with the nearest load that they may have.
+    Someone who may not have such a load, or cannot reach it, gets the nearest that they can.
     """
-    total, least, most = int(instance.copies.sum()), instance.rules.min_goods, instance.max_goods
+    total, least = int(instance.copies.sum()), instance.rules.min_goods
+    most = np.minimum(instance.max_goods, _within_reach(instance))
 
     def given_out(load: int) -> int:
         return int(np.minimum(np.maximum(load, least), most).sum())
 
     top = min(total, int(most.max()))
     high = min(bisect.bisect_left(range(top + 1), total, key=given_out), top)
-    if high > 0 and given_out(high) > total:
-        return high - 1, high
-    return high, high
-
-
-def with_loads(instance: Instance, low: int, high: int) -> Instance:
-    """Everyone gets these bounds, or the nearest that their own limits allow."""
-    least, most = instance.rules.min_goods, instance.max_goods
+    low = high - 1 if high > 0 and given_out(high) > total else high
+    template = (
+        "Even loads are {low:,} or {high:items} each."
+        if low < high
+        else "Even loads are {high:items} each."
+    )
+    if fewer := [instance.agents[agent] for agent in np.flatnonzero(most < low).tolist()]:
+        template += " {names} can take only fewer."
+    notes.append(note(template, kind="even_loads", low=low, high=high, names=some(fewer)))
     rules = replace(instance.rules, min_goods=np.maximum(np.minimum(low, most), least))
-    return replace(instance, rules=rules, max_goods=np.minimum(np.maximum(high, least), most))
+    max_goods = np.minimum(np.maximum(high, least), instance.max_goods)
+    return replace(instance, rules=rules, max_goods=max_goods), (low, high)
+
+
+def _within_reach(instance: Instance) -> Ints:
+    """How many copies each agent could take of the goods that are not forbidden to them."""
+    copies, caps = instance.copies, instance.max_copies
+    distinct, position = np.unique(caps, return_inverse=True)
+    reach: Ints = np.array([np.minimum(copies, cap).sum() for cap in distinct])[position]
+    for agent, goods in instance.forbidden.items():
+        reach[agent] -= np.minimum(copies[list(goods)], caps[agent]).sum()
+    return reach
 
 
 def with_only_asked(instance: Instance) -> Instance:
     """Forbid every pair of an agent and a good that has neither a value nor a rule."""
     shape = len(instance.agents), len(instance.goods)
-    check_limit(shape[0] * shape[1], MAX_VALUES, "pairs", "--only-asked")
+    check_limit(shape[0] * shape[1], MAX_VALUES, "pairs", option("only_asked"))
     unasked = np.ones(shape, bool)
     for runs in instance.stated, instance.runs:
         unasked[runs.agent, runs.good] = False

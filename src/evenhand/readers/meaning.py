@@ -1,31 +1,30 @@
 """Say what a table was taken to mean, in terms that its owner can check against one row."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from evenhand.model.arrays import Ints
-from evenhand.model.errors import quote
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message, note
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.model.wording import number, plural
-from evenhand.readers.advice import Caution
+from evenhand.model.wording import number
 from evenhand.readers.draft import Draft
-from evenhand.readers.options import FORBIDDEN
+from evenhand.readers.options import FORBIDDEN, PAIR_RULES
+from evenhand.readers.questions import answer, ask
 
 _SAMPLED_AGENTS = 200
 
 
-def explain(draft: Draft, instance: Instance) -> None:
-    if not draft.is_table:
-        return
-    draft.notes += [_example(draft), _load(instance)]
-    if draft.deepest_rank and _may_want_one_each(instance):
-        message = (
-            "A participant may get several goods, while another gets none. "
-            "If each should get one, add --max-goods 1."
+def explain(draft: Draft, instance: Instance) -> Iterator[Message]:
+    if draft.is_table:
+        yield _example(draft)
+        yield _load(instance)
+    if draft.is_table and draft.deepest_rank and _may_want_one_each(instance):
+        template = "{A_participant} may get several {goods}, while another gets none."
+        yield ask(
+            template, answer("each should get one", max_goods=1), answer("they may get several")
         )
-        draft.notes.append(Caution(message, max_goods=1))
 
 
 def _first_copies(agent: Mapping[str, Any]) -> dict[str, float]:
@@ -34,67 +33,69 @@ def _first_copies(agent: Mapping[str, Any]) -> dict[str, float]:
     return {good: w[0][0] if isinstance(w, list) else w for good, w in values if w}
 
 
-def _example(draft: Draft) -> str:
+def _example(draft: Draft) -> Message:
     """The best and the worst of the first participant who tells some goods apart."""
     sample = itertools.islice(draft.agents.items(), _SAMPLED_AGENTS)
     stated = {name: _first_copies(agent) for name, agent in sample}
     name = max(stated, key=lambda name: min(len(set(stated[name].values())), 2))
-    values, agent = stated[name], draft.agents[name]
+    values, agent, deepest = stated[name], draft.agents[name], draft.deepest_rank
     if not values:
-        return f"For example, no good is worth anything to {quote(name)}."
+        return note(
+            "For example, no {good} is worth anything to {name:q}.", kind="example", name=name
+        )
 
-    def shown(good: str) -> str:
-        if draft.deepest_rank:
-            return f"{quote(good)} (rank {number(draft.deepest_rank + 1 - values[good])})"
-        return f"{quote(good)} (worth {number(values[good])})"
+    def shown(good: str) -> Message:
+        if good not in values:
+            return Message("{good:q} (unranked)" if deepest else "{good:q} (worth 0)", good=good)
+        figure = number(deepest + 1 - values[good] if deepest else values[good])
+        return Message(
+            "{good:q} ({what} {figure})",
+            good=good,
+            what="rank" if deepest else "worth",
+            figure=figure,
+        )
 
-    best = max(values, key=values.__getitem__)
-    worst = min(reversed(values), key=values.__getitem__)
-    ruled = {
-        *values,
-        *agent.get(FORBIDDEN, ()),
-        *agent.get("avoid", ()),
-        *agent.get("required", ()),
-    }
-    blank = next((good for good in draft.goods if good not in ruled), None)
-    said = f"For example, the best for {quote(name)} is {shown(best)}"
-    if draft.deepest_rank and values[worst] < values[best]:
-        said += f", and the worst{' that they ranked' * bool(blank)} is {shown(worst)}."
+    best, worst = max(values, key=values.__getitem__), min(reversed(values), key=values.__getitem__)
+    ruled = {good for rule in PAIR_RULES for good in agent.get(rule, ())}
+    blank = next((good for good in draft.goods if good not in values and good not in ruled), None)
+    template = "For example, the best for {name:q} is {best}, and the worst is {worst}."
+    if blank and deepest and values[worst] < values[best]:
+        template = "For example, the best for {name:q} is {best}, and the worst that they ranked is {worst}."
     elif blank:
-        worth = "unranked" if draft.deepest_rank else "worth 0"
-        said += f", and the worst is {quote(blank)} ({worth})."
-    elif values[worst] < values[best]:
-        said += f", and the worst is {shown(worst)}."
-    else:
-        said += ", and no good that they may get is worse."
-    for rule, phrase in (FORBIDDEN, "never get"), ("avoid", "avoid"), ("required", "must get"):
+        worst = blank
+    elif values[worst] == values[best]:
+        template = "For example, the best for {name:q} is {best}, and no {good} that they may get is worse."
+    example = note(template, kind="example", name=name, best=shown(best), worst=shown(worst))
+    for rule, verb in (FORBIDDEN, "never get"), ("avoid", "avoid"), ("required", "must get"):
         if goods := agent.get(rule):
-            said += f" They {phrase} {quote(next(iter(goods)))}."
-    return said
+            example += Message(" They {verb} {good:q}.", verb=verb, good=next(iter(goods)))
+    return example
 
 
-def _span(bounds: Ints) -> str:
+def _span(bounds: Ints) -> Message:
     low, high = int(bounds.min()), int(bounds.max())
-    return plural(low, "good") if low == high else f"{low:,} to {high:,} goods"
+    return Message("{high:items}" if low == high else "{low:,} to {high:items}", low=low, high=high)
 
 
-def _load(instance: Instance) -> str:
+def _load(instance: Instance) -> Message:
     least, most = instance.rules.min_goods, instance.max_goods
     capped = most[most < NO_LIMIT]
-    others = instance.groups.all or (instance.rules.max_credits < NO_LIMIT).any()
+    template = (
+        "Each {participant} gets at least {least} and " if least.any() else "Each {participant} "
+    )
     if not len(capped):
-        within = ", within the limits on groups and credits" * bool(others)
-        floor = f"gets at least {_span(least)} and " * bool(least.any())
-        return (
-            f"Each participant {floor}may get any number of goods{within}. --max-goods N limits it."
-        )
-    own = ", as stated for each" * bool(least.min() < least.max() or most.min() < most.max())
+        template += "may get any number of {items}"
+        if instance.groups.all or (instance.rules.max_credits < NO_LIMIT).any():
+            template += ", within the limits on groups and credits"
+        return note(template + ". {--max-goods N} limits it.", least=_span(least))
+    template += "at most {most}" if least.any() else "may get at most {most}"
     if (least == most).all():
-        return f"Each participant gets exactly {_span(most)}{own}."
-    floor = f"gets at least {_span(least)} and" if least.any() else "may get"
-    free = len(most) - len(capped)
-    unlimited = f" There is no limit for {free:,} of them." * bool(free)
-    return f"Each participant {floor} at most {_span(capped)}{own}.{unlimited}"
+        template = "Each {participant} gets exactly {most}"
+    if least.min() < least.max() or most.min() < most.max():
+        template += ", as stated for each"
+    if free := len(most) - len(capped):
+        template += ". There is no limit for {free:,} of them"
+    return note(template + ".", least=_span(least), most=_span(capped), free=free)
 
 
 def _may_want_one_each(instance: Instance) -> bool:
@@ -104,8 +105,9 @@ def _may_want_one_each(instance: Instance) -> bool:
         return False
     if rules.min_goods.max() > 1 or instance.groups.all or len(instance.goods) < 2:
         return False
-    if sum(
-        q.min * len(q.goods or instance.goods) for q in rules.quotas if q.each and not q.or_none
-    ) > len(instance.agents):
+    minimums = [quota for quota in rules.quotas if quota.each and not quota.or_none]
+    if sum(quota.min * len(quota.goods or instance.goods) for quota in minimums) > len(
+        instance.agents
+    ):
         return False
     return bool(instance.copies.max() > 1) or len(instance.goods) < 3 * len(instance.agents)

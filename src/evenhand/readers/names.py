@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from evenhand.model.errors import quote
+from evenhand.model.vocabulary import masked
 
 Cell = str | float
 """A cell of a table: text, "" if empty, or a number that the file marks as one."""
@@ -44,6 +45,17 @@ def key_of(name: Cell) -> str:
     """The same for names that differ only in spaces, letter case, a full stop or an id's ".0"."""
     key = narrow(tidy(text_of(name))).casefold()
     return key[:-1] if key[-1:] == "." and key[-2:-1].isalpha() else plain_id(key)
+
+
+def keys_of(name: Cell) -> tuple[str, str]:
+    """The keys under which an option may give a name: as it is, and as advice prints it."""
+    key = key_of(name)
+    return key, masked(key)
+
+
+def key_in(name: Cell, stated: Mapping[str, object]) -> str | None:
+    """The key under which an option, such as a scale, has this name."""
+    return next((key for key in keys_of(name) if key in stated), None) if stated else None
 
 
 def spellings(uses: Mapping[Cell, int]) -> dict[Cell, str]:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, Problem
+from evenhand.model.messages import Message, option
 from evenhand.model.sizes import MAX_COPIES
-from evenhand.readers.advice import flag
+from evenhand.model.vocabulary import flag
 from evenhand.readers.fields import Fields
 from evenhand.readers.names import key_of
 
@@ -46,6 +47,10 @@ class Option:
     def flag(self) -> str:
         return flag(self.name)
 
+    @property
+    def place(self) -> Message:
+        return option(self.name)
+
     def checked(self, given: Any, faults: Fields) -> Any:
         """`given` in the form that the readers use. None stands for an option that says nothing."""
         if given is None or self.kind == "file":
@@ -53,18 +58,18 @@ class Option:
         if self.check:
             return self.check(given, faults)
         if self.kind == "whole":
-            return faults.whole(given, self.flag, self.most)
+            return faults.whole(given, self.place, self.most)
         if self.kind == "number":
-            return faults.number(given, self.flag)
+            return faults.number(given, self.place)
         if self.kind == "lines":
             return several(given) or None
         if self.kind == "tick":
             if not isinstance(given, bool):
-                faults.fault(self.flag, f"{quote(given)} is not True or False. Give one.")
+                faults.reject(self.place, given, "is not True or False. Give one.")
             return given if given is True or self.can_be_off else None
         if self.choices and str(given) not in self.choices:
             known = ", ".join(self.choices)
-            faults.fault(self.flag, f"{quote(str(given))} is not known. Choose {known}.")
+            faults.reject(self.place, str(given), "is not known. Choose {known}.", known=known)
         return str(given)
 
     def written(self, given: Any) -> str:
@@ -101,7 +106,8 @@ class Option:
         return text
 
     def _unreadable(self, text: str, wanted: str) -> InputError:
-        return InputError(Problem(self.flag, f"{quote(text)} is not {wanted}, or leave it out."))
+        message = Message("{text:q} is not {wanted}, or leave it out.", text=text, wanted=wanted)
+        return InputError(Problem(self.place, message))
 
 
 def several(given: Any) -> tuple[str, ...]:

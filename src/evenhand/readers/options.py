@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote, suggest
+from evenhand.model.errors import InputError, Problem, suggest
+from evenhand.model.messages import Message, option
 from evenhand.model.sizes import MAX_COPIES, NO_LIMIT
-from evenhand.readers.advice import flag as flag
-from evenhand.readers.advice import keys_of
+from evenhand.model.vocabulary import masked
 from evenhand.readers.fields import Fields
-from evenhand.readers.names import Cell, key_of
+from evenhand.readers.names import key_of, text_of
 from evenhand.readers.option_kinds import Kind, Option, several
 
 FORBIDDEN = "forbidden"
@@ -40,8 +40,13 @@ ROLES = {
     "max_value": "Most value",
 }
 """What a column can be, and the label of that on the page."""
-ROW_ROLES = {"copies": "Number of {copies}", "min": "Minimum", "credits": "Credits"}
-"""What a row of a grid can say about each good."""
+ROW_ROLES = {
+    "copies": "Number of {copies}",
+    "min": "Minimum",
+    "credits": "Credits",
+    "participant": "{A_participant}",
+}
+"""What a row can be. The first three say something about each good of a grid."""
 LAYOUTS = {
     "grid": "A column for each {good}",
     "long": "A row for each {participant} and {good}",
@@ -60,14 +65,14 @@ _SCALE_FORM = "Write it as yes=2,maybe=0.5,no=0,conflict=forbidden."
 def _fill(given: Any, check: Fields) -> int | str:
     if isinstance(given, str) and not re.fullmatch("[0-9]{1,30}", given):
         if key_of(given) != "all":
-            check.fault("--fill", f"{quote(given)} is not a whole number or all. Give one.")
+            check.reject(option("fill"), given, "is not a whole number or all. Give one.")
         return "all"
-    return check.whole(int(given) if isinstance(given, str) else given, "--fill", MAX_COPIES)
+    return check.whole(int(given) if isinstance(given, str) else given, option("fill"), MAX_COPIES)
 
 
 def _decimal(given: Any, check: Fields) -> str | None:
     if str(given) not in _MARKS:
-        check.fault("--decimal", f"{quote(str(given))} is not known. Choose point, comma.")
+        check.reject(option("decimal"), str(given), "is not known. Choose point, comma.")
     return _MARKS.get(str(given))
 
 
@@ -80,10 +85,10 @@ def _roles(given: Any, check: Fields) -> dict[str, str] | None:
     for name, stated in entries:
         role = re.sub("[- ]", "_", key_of(str(stated)))
         if name == "":
-            check.fault("--role", f'{quote(stated)} names no column. Write it as "Load=max_goods".')
+            check.reject(option("roles"), stated, 'names no column. Write it as "Load=max_goods".')
         elif role not in known:
             hint = suggest(role, known) or f" Choose from {', '.join(known)}."
-            check.fault("--role", f"{quote(stated)} is not a role.{hint}")
+            check.reject(option("roles"), stated, "is not a role.{hint}", hint=hint)
         roles[str(name)] = role
     return roles or None
 
@@ -91,12 +96,12 @@ def _roles(given: Any, check: Fields) -> dict[str, str] | None:
 def _scale(given: object, check: Fields) -> dict[str, float | str]:
     entries = list(given.items()) if isinstance(given, Mapping) else _entries(given)
     if not entries:
-        check.fault("--scale", f"{quote(given)} is not a scale. {_SCALE_FORM}")
+        check.reject(option("scale"), given, "is not a scale. " + _SCALE_FORM)
     scale: dict[str, float | str] = {}
     for word, worth in entries:
-        key, place = key_of(str(word)), f"--scale, {quote(word)}"
+        key, place = key_of(str(word)), Message("{--scale}, {word:q}", word=word)
         if key in scale:
-            check.fault(place, "is given twice. Keep one.")
+            check.fault(place, Message("is given twice. Keep one."))
         if not isinstance(worth, str):
             scale[key] = check.number(worth, place)
         elif key_of(worth) in PAIR_RULES:
@@ -105,11 +110,17 @@ def _scale(given: object, check: Fields) -> dict[str, float | str]:
             try:
                 number = float(worth)
             except ValueError:
-                message = f"{quote(worth)} is not a number, forbidden, avoid or required."
-                check.fault(place, f"{message} {_SCALE_FORM}")
+                check.reject(
+                    place, worth, "is not a number, forbidden, avoid or required. " + _SCALE_FORM
+                )
             else:
                 scale[key] = check.number(number, place)
     return scale
+
+
+def scale_text(scale: Mapping[str, float | str]) -> str:
+    """A scale as advice offers it, and as `_scale` reads it."""
+    return ",".join(f"{masked(key)}={text_of(worth)}" for key, worth in scale.items())
 
 
 def _entries(text: object) -> list[tuple[Any, Any]]:
@@ -132,8 +143,9 @@ def _rule(kind: Kind, help: str, label: str, metavar: str | None = None, **more:
 
 
 def _reading(kind: Kind, help: str, label: str, metavar: str | None = None, **more: Any) -> Any:
-    option = Option(kind, "reading", help, label, metavar, **more)
-    return field(default=None, metadata={Option: option})
+    return field(
+        default=None, metadata={Option: Option(kind, "reading", help, label, metavar, **more)}
+    )
 
 
 @dataclass(frozen=True)
@@ -293,7 +305,7 @@ class Options:
         check = Fields()
         given = {name: OPTIONS[name].checked(value, check) for name, value in arguments.items()}
         if given.get("ranks") and given.get("answers") not in (None, "rank"):
-            check.fault("--ranks", f"contradicts --answers {given['answers']}. Leave one out.")
+            check.fault(option("ranks"), Message("contradicts {--answers}. Leave one out."))
         check.finish()
         return Options(**given)
 
@@ -304,19 +316,17 @@ class Options:
     def allow_only(self, kind: str, *allowed: str) -> None:
         """Refuse every other option, since it would do nothing to this `kind` of input."""
         given = [name for name in OPTIONS if getattr(self, name) is not None]
-        message = f"does not apply to {kind}. Leave it out."
-        if unusable := [option for option in given if option not in allowed]:
-            raise InputError(*(Problem(flag(o), message, fix={o: None}) for o in unusable))
+        message = Message("does not apply to {what}. Leave it out.", what=kind)
+        if unusable := [name for name in given if name not in allowed]:
+            raise InputError(
+                *(Problem(option(name), message, fix={name: None}) for name in unusable)
+            )
 
-    def scaled(self, cell: Cell) -> str | None:
-        """The word of the scale that a cell holds, if any."""
-        return next((k for k in keys_of(cell) if k in self.scale), None) if self.scale else None
-
-    def added(self, fix: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    def added(self, fix: Mapping[str, Any]) -> Mapping[str, Any]:
         """A fix with the names that the repeatable options hold already, so it can replace them."""
-        if fix and fix.get("ignore"):
+        if fix.get("ignore"):
             fix = {**fix, "ignore": [*(self.ignore or ()), *fix["ignore"]]}
-        if fix and fix.get("roles"):
+        if fix.get("roles"):
             fix = {**fix, "roles": {**(self.roles or {}), **fix["roles"]}}
         return fix
 
@@ -324,5 +334,5 @@ class Options:
 OPTIONS: dict[str, Option] = {
     entry.name: replace(entry.metadata[Option], name=entry.name) for entry in fields(Options)
 }
-SUPPLY = tuple(name for name, option in OPTIONS.items() if option.panel == "rules")
+SUPPLY = tuple(name for name, declared in OPTIONS.items() if declared.panel == "rules")
 """The options that apply to every kind of input."""

@@ -2,16 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.messages import Message, note, option
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
-from evenhand.readers.advice import masked, written
 from evenhand.readers.draft import Draft, borda_note, read_note
 from evenhand.readers.fields import Fields
-from evenhand.readers.names import key_of, some, text_of, tidy
-from evenhand.readers.options import FORBIDDEN, PAIR_RULES, SUPPLY, Options
+from evenhand.readers.names import key_in, key_of, some, text_of, tidy
+from evenhand.readers.options import FORBIDDEN, PAIR_RULES, SUPPLY, Options, scale_text
 from evenhand.readers.size_checks import check_limit
 
 KINDS = ("soc", "soi", "toc", "toi", "cat")
@@ -30,8 +30,10 @@ def is_preflib(text: str, name: str) -> bool:
     return declared is not None or name.lower().endswith(tuple(f".{kind}" for kind in KINDS))
 
 
-def read_preflib(text: str, name: str, options: Options, usable: Sequence[str]) -> Draft:
-    """`usable` are the options that have been put to use already."""
+def read_preflib(
+    text: str, name: str, options: Options, usable: Sequence[str], known: Mapping[str, float | str]
+) -> Draft:
+    """`usable` are the options that have been put to use already, and `known` is a job's scale."""
     file = _File(text, name)
     meanings = ["scale"] if file.kind == "cat" else ["ranks"]
     if options.ranked != (file.kind == "cat"):
@@ -42,11 +44,13 @@ def read_preflib(text: str, name: str, options: Options, usable: Sequence[str]) 
     notes: list[str] = []
     deepest = None
     if file.kind == "cat":
-        worths, missing = _category_worths(file, options, notes)
+        worths, missing = _category_worths(file, options.scale, known, notes)
     else:
         deepest = max((len(tiers) for count, tiers in ballots if count), default=0)
         worths, missing = list(range(deepest, 0, -1)), 0
-        notes.append(borda_note(deepest) + " Tied goods share a rank." * (file.kind[0] == "t"))
+        notes.append(borda_note(deepest))
+        if file.kind in ("toc", "toi"):
+            notes.append(note("Tied {goods} share a rank."))
 
     agents: dict[str, Any] = {}
     for count, tiers in ballots:
@@ -62,8 +66,8 @@ def read_preflib(text: str, name: str, options: Options, usable: Sequence[str]) 
         agents.update({f"Voter {len(agents) + n}": agent for n in range(1, count + 1)})
     for voter in dict.fromkeys(key_of(voter).capitalize() for voter in options.ignore or ()):
         if agents.pop(voter, None) is None:
-            file.fault("--ignore", f'{quote(voter)} is not a voter. Name one such as "Voter 1".')
-        notes.append(f"Ignored the answers of {quote(voter)}.")
+            file.reject(option("ignore"), voter, 'is not a voter. Name one such as "Voter 1".')
+        notes.append(note("Ignored the answers of {name:q}.", name=voter))
     file.finish()
     how = f"as PrefLib .{file.kind}, numbering voters in order"
     notes.insert(0, read_note(len(agents), len(goods), name, how))
@@ -72,27 +76,35 @@ def read_preflib(text: str, name: str, options: Options, usable: Sequence[str]) 
     return draft
 
 
-def _category_worths(file: "_File", options: Options, notes: list[str]) -> tuple[list[Any], Any]:
+def _category_worths(
+    file: "_File", scale: Mapping[str, Any] | None, known: Mapping[str, Any], notes: list[str]
+) -> tuple[list[Any], Any]:
     """The worth of each category, and that of an alternative in none."""
-    names, scale = file.categories, options.scale
-    keys = [options.scaled(name) or key_of(name) for name in names]
+    names = file.categories
+    keys = [key_in(name, scale or {}) or key_of(name) for name in names]
+    by_place = {key: float(len(keys) - place) for place, key in enumerate(keys, 1)}
     worths: list[Any] = [float(worth) for worth in reversed(range(len(names)))]
     missing: Any = FORBIDDEN
     if scale:
-        if unnamed := [name for name, key in zip(names, keys, strict=True) if key not in scale]:
-            pairs = zip(keys, worths, strict=True)
-            example = ",".join(
-                f"{masked(key)}={text_of(scale.get(key, worth))}" for key, worth in pairs
+        if unnamed := [key for key in keys if key not in scale and key not in known]:
+            fix = {"scale": scale_text({key: scale.get(key, by_place[key]) for key in keys})}
+            message = Message(
+                "gives no worth for {names}. To name every category, {fix}",
+                names=some(unnamed),
+                fix=fix,
             )
-            message = f"gives no worth for {some(unnamed)}. Name every category, as in "
-            fix = {"scale": example}
-            raise InputError(Problem("--scale", message + written(**fix), fix=fix))
-        worths = [scale[key] for key in keys]
+            raise InputError(Problem(option("scale"), message))
+        worths = [scale[key] if key in scale else known[key] for key in keys]
         missing = missing if "conflict" in keys else scale.get("conflict", missing)
         if unused := [key for key in scale if key not in (*keys, "conflict")]:
-            notes.append(f"No category is called {some(unused)}, which --scale names.")
+            notes.append(
+                note("No category is called {names}, which {--scale} names.", names=some(unused))
+            )
+    elif known.get("conflict") and "conflict" in keys:
+        worths[keys.index("conflict")] = known["conflict"]
     stated = ", ".join(f"{name}={text_of(w)}" for name, w in zip(names, worths, strict=True))
-    notes.append(f"Scale: {stated}. A good in none of a voter's categories: {text_of(missing)}.")
+    template = "Scale: {stated}. {A_good} in none of a voter's categories: {missing}."
+    notes.append(note(template, stated=stated, missing=text_of(missing)))
     return worths, missing
 
 

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 
-from evenhand.model.errors import InputError, Problem, quote, suggest
-from evenhand.readers.advice import Caution, keys_of, masked, written
+from evenhand.model.errors import InputError, Problem, suggest
+from evenhand.model.messages import Message, option
+from evenhand.model.vocabulary import masked
 from evenhand.readers.files.workbook import Sheet
-from evenhand.readers.names import Cell, key_of, some, text_of
+from evenhand.readers.names import Cell, key_of, keys_of, some, text_of
 from evenhand.readers.options import PAIR_RULES
+from evenhand.readers.questions import answer, ask
 from evenhand.readers.tables import words
 from evenhand.readers.tables.numbers import is_number
 
 _SAMPLED_ROWS = 50
 _LONGEST_HEADER = 30
+_MOST_OFFERED = 6
 
 
 def _top(sheet: Sheet) -> list[list[Cell]]:
@@ -63,20 +66,25 @@ def main_sheet(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sheet:
         for sheet in sheets:
             if key_of(wanted) in keys_of(sheet.title):
                 return sheet
-        message = f"{quote(wanted)} is not a sheet of {name}. Choose from {some(titles)}."
-        raise InputError(Problem("--sheet", message + suggest(wanted, titles)))
+        template = "{wanted:q} is not a sheet of {book}. Choose from {titles}.{hint}"
+        message = Message(
+            template, wanted=wanted, book=name, titles=some(titles), hint=suggest(wanted, titles)
+        )
+        raise InputError(Problem(option("sheet"), message))
     shown = visible(sheets)
     tables = [sheet for sheet in shown if not lists_goods(sheet)] or shown
     likely = [sheet for sheet in tables if _holds_values(sheet)]
     rules = pairs_sheets(likely)
     likely = [sheet for sheet in likely if sheet not in rules] or likely
     if len(likely) > 1:
-        fix = {"sheet": masked(likely[0].title)}
-        message = (
-            f"the sheets {some([sheet.title for sheet in likely])} could each hold the values. "
-            f"Choose one, as in {written(**fix)}."
+        titles = [sheet.title for sheet in likely]
+        answers = [
+            answer(Message("it is {t:q}", t=t), sheet=masked(t)) for t in titles[:_MOST_OFFERED]
+        ]
+        doubt = ask(
+            "the sheets {titles} could each hold the values.", *answers, titles=some(titles)
         )
-        raise InputError(Problem(name, message, fix=fix))
+        raise InputError(Problem(name, doubt))
     return next(iter(likely or tables), Sheet(name, []))
 
 
@@ -105,21 +113,23 @@ def is_ticks(sheet: Sheet) -> bool:
     return bool(keys & words.NO) and keys <= words.YES | words.NO
 
 
-def unapplied(sheet: Sheet, book: str) -> Caution | None:
+def unapplied(sheet: Sheet, book: str) -> Message | None:
     """The warning for a sheet that was not read, if it looks like rules."""
-    said = f"The sheet {quote(sheet.title)} may hold rules, and is not applied."
+    template = "The sheet {title:q} may hold rules, and is not applied. "
     if not sheet.hidden and (pairs_sheets([sheet]) or is_ticks(sheet)):
-        how = (
-            "It must have rows of participant, good and forbidden, required or avoid, or be "
-            "a grid in which 0 forbids."
+        template += (
+            "It would need rows of {participant}, {good} and forbidden, required or avoid, or to "
+            "be a grid in which 0 forbids."
         )
-        return Caution(f'{said} To apply it, add --pairs "{book}". {how}', pairs=book)
+        answers = answer("it holds such pairs", pairs=book), answer("it does not count")
+        return ask(template, *answers, kind="unapplied-sheet", title=sheet.title)
     header = [text_of(cell) for row in _top(sheet)[:1] for cell in row[:20]]
     ruled = any(words.rule_kind(text) for text in header if len(text) < _LONGEST_HEADER)
     if not (ruled or _rule_of(sheet) or lists_goods(sheet)):
         return None
-    return Caution(
-        f'{said} Give limits on goods with --goods FILE, under headers such as "good", "min" and '
-        '"max"; on participants, as columns such as "max_goods" beside their answers; and on '
-        "pairs with --pairs FILE."
+    template += (
+        'Give limits on {goods} with {--goods FILE}, under headers such as "good", "min" and '
+        '"max"; on {participants}, as columns such as "max_goods" beside their answers; and on '
+        "pairs with {--pairs FILE}."
     )
+    return ask(template, kind="unapplied-sheet", title=sheet.title)

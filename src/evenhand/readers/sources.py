@@ -5,10 +5,10 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message, note, option
 from evenhand.readers import in_memory
-from evenhand.readers.advice import Caution
 from evenhand.readers.assumptions import Assumptions
 from evenhand.readers.complete import complete, merge
 from evenhand.readers.document import Document
@@ -21,6 +21,7 @@ from evenhand.readers.instance_json import TOP_FIELDS, from_dict
 from evenhand.readers.names import some
 from evenhand.readers.options import OPTIONS, SUPPLY, Options
 from evenhand.readers.preflib import read_preflib
+from evenhand.readers.questions import ask
 from evenhand.readers.sheets import (
     is_ticks,
     lists_goods,
@@ -31,8 +32,8 @@ from evenhand.readers.sheets import (
 )
 from evenhand.readers.size_checks import check_json
 from evenhand.readers.tables.goods import read_goods
-from evenhand.readers.tables.layouts import read_table
-from evenhand.readers.tables.pairs import add_pairs
+from evenhand.readers.tables.pairs import Pairs
+from evenhand.readers.tables.read import read_table
 from evenhand.readers.understanding import Understanding
 
 _TABLE = tuple(name for name in OPTIONS if name not in ("sheet", "encoding"))
@@ -43,8 +44,8 @@ def _is_instance(data: Mapping[Any, Any]) -> bool:
     if data and not any(key in data for key in ("format", "goods", "agents")):
         return False
     flat = all(
-        isinstance(own, Mapping) and own and all(isinstance(v, Real | str) for v in own.values())
-        for own in data.values()
+        isinstance(row, Mapping) and row and all(isinstance(v, Real | str) for v in row.values())
+        for row in data.values()
     )
     return not flat or all(key in TOP_FIELDS for key in data)
 
@@ -63,11 +64,6 @@ class Sources:
 
     def read(self, source: Any) -> Instance:
         goods, pairs = self.options.goods, self.options.pairs
-        files = {"FILE": source, "--goods": goods, "--pairs": pairs}
-        piped = [name for name, file in files.items() if isinstance(file, str) and file == "-"]
-        if len(piped) > 1:
-            message = f"standard input is already {piped[0]}. Give this table in a file of its own."
-            raise InputError(Problem(piped[1], message))
         if is_file(source):
             source = Document(fetch(source), self.options.encoding)
         if goods is not None:
@@ -83,9 +79,12 @@ class Sources:
         found.notes += self.notes
         self.seen.goods, self.seen.ranks = list(found.goods), found.deepest_rank is not None
         merge(found, self.catalog, self.options)
-        self.seen.goods = list(found.goods)
         for sheet in self.pairs:
-            add_pairs(found, sheet, self.options)
+            may_add_names = (
+                self.assumed.needs_every_good and found.is_table and not self.catalog.place
+            )
+            Pairs(found, self.options, may_add_names).add(sheet)
+        self.seen.goods = list(found.goods)
         instance, self.seen.loads = complete(found, self.options, self.assumed.defaults)
         return instance
 
@@ -132,22 +131,26 @@ class Sources:
         if in_memory.is_sequence(pairs):
             return [in_memory.rows_sheet(pairs, "the table of pairs")] if len(pairs) else []
         if not is_file(pairs):
-            message = f"{quote(pairs)} is not a table. Give a file, or rows of three cells."
-            raise InputError(Problem("--pairs", message))
+            message = Message(
+                "{given:q} is not a table. Give a file, or rows of three cells.", given=pairs
+            )
+            raise InputError(Problem(option("pairs"), message))
         file = Document(fetch(pairs), self.options.encoding)
         self._kind(file)
         shown = visible(file.sheets)
         if not shown:
-            self.notes.append(Caution(f"{file.upload.name} is empty, so it states no pairs."))
+            self.notes.append(
+                ask("{place} is empty, so it states no pairs.", place=file.upload.name)
+            )
         if len(shown) > 1 and not (
             shown := pairs_sheets(shown) or list(filter(is_ticks, shown[1:]))
         ):
-            message = 'has several sheets. Give the one that holds the pairs the title "Pairs".'
+            message = Message('has several sheets. Give the one with the pairs the title "Pairs".')
             raise InputError(Problem(file.upload.name, message))
         return [replace(sheet, marks_cells=False) for sheet in shown]
 
     def _table(self, sheet: Sheet) -> Draft:
-        return read_table(sheet, self.options, self.catalog, self.seen)
+        return read_table(sheet, self.options, self.assumed, self.catalog, self.seen)
 
     def _file(self, file: Document) -> Draft | Instance:
         name, kind = file.upload.name, self._kind(file)
@@ -155,12 +158,14 @@ class Sources:
             self._allow("a workbook", *_TABLE, "sheet")
             return self._workbook(file.sheets, name)
         if not file.text or file.text.isspace():
-            raise InputError(Problem(name, "is empty. Give a table or an instance in JSON."))
+            raise InputError(
+                Problem(name, Message("is empty. Give a table or an instance in JSON."))
+            )
         if kind == "json":
             check_json(file.text, name)
             return self._object(parse_json(file.text, name), name)
         if kind == "preflib":
-            return read_preflib(file.text, name, self.options, self.usable)
+            return read_preflib(file.text, name, self.options, self.usable, self.assumed.scale)
         self._allow("a text table", *_TABLE)
         return self._table(file.sheets[0])
 
@@ -170,14 +175,18 @@ class Sources:
         lists = [replace(sheet, marks_cells=False) for sheet in lists if sheet is not main]
         if lists:
             self.catalog = read_goods(lists, self.options.decimal, self.notes, self.seen)
-            self.seen.goods_sheet = lists[0].title
-        self.seen.sheet = main.title
         self.used |= {sheet.place for sheet in (main, *lists)}
         if others := [sheet for sheet in sheets if sheet.rows and sheet.place not in self.used]:
-            titles = some([sheet.title for sheet in others])
-            self.notes.append(f"Ignored the sheet{'s' * (len(others) > 1)} {titles}.")
+            self._note_unused(others)
         self._question([(sheet, name) for sheet in others])
         return self._table(main)
+
+    def _note_unused(self, sheets: list[Sheet]) -> None:
+        names = [sheet.title for sheet in sheets]
+        facts = {"names": names, "listed": some(names), "count": len(names)}
+        self.notes.append(
+            note("Ignored the {count:sheet|sheets} {listed}.", kind="unused_sheets", **facts)
+        )
 
     def _object(self, source: Any, place: str) -> Draft | Instance:
         if is_fairpyx_instance(source):
@@ -194,9 +203,10 @@ class Sources:
             sheet = in_memory.frame_sheet(source, "the DataFrame")
             return self._table(sheet)
         elif not in_memory.is_sequence(source):
-            message = (
-                f"{quote(source)} is not an instance. Give a path, a dict of participants and "
-                "their values, a 2-D array or a DataFrame."
+            message = Message(
+                "{given:q} is not an instance. Give a path, a dict of {participants} and their "
+                "values, a 2-D array or a DataFrame.",
+                given=source,
             )
             raise InputError(Problem(place, message))
         elif in_memory.is_table(source):
@@ -211,7 +221,7 @@ class Sources:
         """The instance JSON states everything, so it needs completing only under options."""
         rest = {"goods": self.catalog.copies, **data} if self.catalog.place else dict(data)
         goods, agents = rest.pop("goods", None), rest.pop("agents", None)
-        supplied = any(getattr(self.options, option) is not None for option in SUPPLY)
+        supplied = any(getattr(self.options, name) is not None for name in SUPPLY)
         supplied = supplied or bool(self.assumed.defaults)
         if not (supplied and isinstance(goods, Mapping) and isinstance(agents, Mapping)):
             return from_dict(data, self.notes)

@@ -1,1 +1,1 @@
-"""Tables as people make them: grids, long lists, form exports and lists of choices."""
+"""From cells to an instance: guess a plan, apply it, and look for trouble. See `read.py`."""

@@ -1,226 +1,177 @@
-"""What each column of a table is for: first as the options say, then as its header does."""
+"""The columns of a table, and how options name them: by header or letter, as a range, or with *."""
 
-import difflib
+import fnmatch
 import re
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote, suggest
-from evenhand.readers.advice import keys_of, written
+from evenhand.model.errors import InputError, Problem, suggest
+from evenhand.model.messages import Message, option
+from evenhand.model.vocabulary import masked
 from evenhand.readers.draft import Catalog
-from evenhand.readers.names import Cell, key_of, some, text_of
-from evenhand.readers.options import PAIR_RULES, ROW_ROLES, SETTINGS
-from evenhand.readers.tables import words
-from evenhand.readers.tables.column import Column, columns_of
-from evenhand.readers.tables.header import at, filled
-from evenhand.readers.tables.lookup import Lookup
-from evenhand.readers.tables.table import Table
-from evenhand.readers.understanding import ColumnRole
+from evenhand.readers.names import Cell, key_of, keys_of, some
+from evenhand.readers.options import ROW_ROLES, Options
+from evenhand.readers.tables.column import Column, Notation, columns_of, name_columns
+from evenhand.readers.tables.plan import Plan
+from evenhand.readers.tables.table import Table, at
+
+_LONGEST_HEADER = 40
+"""Advice gives a column with a longer header by its letter."""
 
 
 class Columns:
-    """The columns of a table. Readers `take` those that they use from `free`."""
+    """All that guessing and linting go by: the table, its columns, and what the options state."""
 
-    def __init__(self, table: Table, catalog: Catalog) -> None:
-        self.table, self.options = table, table.options
-        self.all = columns_of(table, catalog)
-        self.free, self.first = list(self.all), self.all[0]
-        self.lookup = Lookup(table, self.all)
-        self.roles: dict[Column, str] = {}
-        self.stated: dict[Column, str] = {}
-        """The roles that options give."""
-        self.ignored: list[Column] = []
-        self.ignored_rows: dict[str, str] = {}
-        """By key, the names under `--ignore` that are no column's, and so should be a row's."""
-        self.row_roles: dict[str, tuple[str, str]] = {}
-        """Likewise for `--role`, each with its role."""
-        self.negative = self.options.negative
-        self.settings: dict[str, Column] = {}
-        self.rules: dict[Column, str] = {}
-        """The columns that say which goods are forbidden, required or avoided."""
+    def __init__(
+        self, table: Table, options: Options, notation: Notation, catalog: Catalog
+    ) -> None:
+        self.table, self.options, self.notation, self.catalog = table, options, notation, catalog
+        self.all = columns_of(table, notation, catalog)
+        self.first = self.all[0]
+        self.row_roles: dict[str, str] = {}
+        """The roles that options give to names that are no column's, and so should be a row's."""
 
-    def assign(self) -> None:
-        """Give out the roles that need no layout."""
+    def state_roles(self) -> None:
+        """Find what the options name. A later role of a column replaces an earlier one."""
         options = self.options
         for name in options.values or ():
-            self.stated |= dict.fromkeys(self._required("--values", name), "value")
+            for column in self._required("values", name):
+                column.stated = "value"
         if options.agent_column is not None:
-            self.stated[self._required("--agent-column", options.agent_column)[0]] = "name"
+            self._required("agent_column", options.agent_column)[0].stated = "name"
         ignored = dict.fromkeys(options.ignore or (), "ignore")
         for name, role in (*(options.roles or {}).items(), *ignored.items()):
-            found = self.lookup.find_all(name, self._is_row)
-            if role == "ignore" and not found:
-                self.ignored_rows[key_of(name)] = name
-            elif role in ROW_ROLES and (role != "copies" or not found):
-                self.row_roles[key_of(name)] = name, role
-            else:
-                self.stated |= dict.fromkeys(found or self._required("--role", name), role)
-        for column in self.all:
-            role = self.stated.get(column) or self._named_role(column) or ""
-            column.chosen = role == "value"
-            if role in ("ignore", "detail"):
-                self.roles[column] = role
-                self.ignored.append(column)
-            elif role in PAIR_RULES:
-                self.roles[column] = self.rules[column] = role
-            elif role in SETTINGS:
-                self.roles[column] = role
-                if self.settings.setdefault(role, column) is not column:
-                    self.doubt(
-                        column, "is a second column for the same setting. Delete one, or add {}."
-                    )
-        self.take()
+            found = self._find_all(name, may_be_row=True)
+            fits_both = role in ("ignore", "copies")
+            if (fits_both and not found) or (role in ROW_ROLES and not fits_both):
+                self.row_roles[name] = role
+                continue
+            for column in found or self._required("roles", name):
+                column.stated = role
 
-    def _named_role(self, column: Column) -> str | None:
-        key = column.key
-        if column.is_text if (rule := words.pair_rule(key)) else False:
-            return rule
-        loose = key not in words.SETTINGS
-        return None if (role := words.setting(key)) and loose and column.is_text else role
+    def stated_rows(self, labels: Iterable[Cell], roles: Iterable[str]) -> dict[Cell, str]:
+        """The role that an option gives to the rows with each of these labels, if any."""
+        by_key: dict[str, list[Cell]] = {}
+        for label in dict.fromkeys(labels) if self.row_roles else ():
+            for key in keys_of(label):
+                by_key.setdefault(key, []).append(label)
+        stated: dict[Cell, str] = {}
+        for name, role in self.row_roles.items():
+            found = by_key.get(key_of(name))
+            if not found and role == "ignore":
+                found = [c for key in by_key if _matches(key_of(name), key) for c in by_key[key]]
+            if not found or role not in roles:
+                raise self._unknown("ignore" if role == "ignore" else "roles", name)
+            stated |= dict.fromkeys(found, role)
+        return stated
 
-    def _required(self, option: str, name: str) -> list[Column]:
-        if not (found := self.lookup.find_all(name)):
-            raise InputError(self.unknown(option, name))
-        return found
+    def having(self, plan: Plan, *roles: str) -> list[Column]:
+        planned = zip(self.all, plan.columns, strict=True)
+        return [column for column, entry in planned if entry.role in roles]
 
-    def _is_row(self, name: str) -> bool:
-        key, naming = key_of(name), self.agent_columns()[:1]
-        return any(
-            key in keys_of(at(cells, c.index)) for c in naming for _, cells in self.table.body
+    def giving(self, column: Column, role: str) -> Mapping[str, Any]:
+        """The option that gives a column a role."""
+        if role == "name":
+            return {"agent_column": self.name(column)}
+        return (
+            {"ignore": [self.name(column)]}
+            if role == "ignore"
+            else {"roles": {self.name(column): role}}
         )
-
-    def with_role(self, role: str) -> list[Column]:
-        """The columns to which options give a role."""
-        return [column for column in self.all if self.stated.get(column) == role]
-
-    @property
-    def named_agent(self) -> Column | None:
-        return next((column for column, role in self.stated.items() if role == "name"), None)
-
-    def take(self, *columns: Column, role: str = "value") -> None:
-        self.roles |= dict.fromkeys(columns, role)
-        self.free = [column for column in self.free if column not in self.roles]
-
-    def set_aside(self, *columns: Column) -> None:
-        for column in columns:
-            self.roles[column] = "detail" if self._is_detail(column) else "ignore"
-        self.take()
-        self.ignored.extend(columns)
-
-    def _is_detail(self, column: Column) -> bool:
-        """Whether a column that is not read says something that a list of results should show."""
-        kinds = words.total, words.average, words.remark, words.counter
-        clutter = any(kind(column.key) for kind in kinds) or words.asks_why(column.header)
-        # Lists are handed out, and "Not with" or an "anonymous" address has no place in them.
-        clutter = clutter or words.rule_kind(column.header) in ("apart", "forbidden", "avoid")
-        clutter = clutter or (column.is_email and not any("@" in str(c) for c in column.sample))
-        own = column.header and column.sample and column.index not in self.table.head.system
-        return bool(own) and not (clutter or column.is_timestamp or column.question)
-
-    def fault(self, column: Column, message: str, **fix: Any) -> None:
-        name = quote(self.table.column_name(column.index))
-        self.table.fault(self.table.header_row, column.index, f"{name} {message}", **fix)
-
-    def doubt(self, column: Column, message: str) -> None:
-        """A fault that leaving the column out would mend. `message` has {} for that option."""
-        fix = self.ignoring(column)
-        self.fault(column, message.replace("{}", written(**fix), 1), **fix)
-
-    def question(self, column: Column, message: str) -> None:
-        """Like `doubt`, as a warning."""
-        fix = self.ignoring(column)
-        self.table.warn(f"{quote(column.header)} {message.format(written(**fix))}", **fix)
 
     def name(self, column: Column) -> str:
-        return self.lookup.name(column, self._is_row)
+        """What advice calls a column: text that finds it alone, and that shells leave be."""
+        header, letter = column.header, self.table.letter(column.index)
+        is_plain = 0 < len(header) <= _LONGEST_HEADER and masked(header) == header
+        if is_plain and self._by_name[key_of(header)] == [column]:
+            return header
+        return letter if self._find(letter, may_be_row=True) == [column] else f"{letter}:{letter}"
 
-    def ignoring(self, *columns: Column) -> dict[str, Any]:
-        return {"ignore": [self.name(column) for column in columns]}
+    def key(self, column: Column) -> str:
+        letter = self.table.letter(column.index)
+        return f"{letter}:{letter}" if key_of(letter) in self._by_name else letter
 
-    def giving(self, column: Column, role: str) -> dict[str, Any]:
-        return {"roles": {self.name(column): role}}
+    def _required(self, option_name: str, name: str) -> list[Column]:
+        if not (found := self._find_all(name, may_be_row=False)):
+            raise self._unknown(option_name, name)
+        return found
 
-    def unknown(self, option: str, name: str) -> Problem:
-        headers = [text_of(cell) for cell in self.table.header if cell != ""]
-        hint = suggest(name, headers) or f" Choose from {some(headers)}."
-        what = "a column or a row" if option in ("--ignore", "--role") else "a column"
-        return Problem(option, f"{quote(name)} is not {what} of {self.table.sheet.place}.{hint}")
-
-    def agent_columns(self) -> list[Column]:
-        """The column that names the agents, or those of first and last name, or none."""
-        if named := self.with_role("name"):
-            return named
-        used = [c for c in self.free if c.sample and not c.listed and c not in self.stated]
-        text = [column for column in used if not column.is_numeric]
-        first = [column for column in used[:1] if column is self.first]
-        if self.table.transposed and first:
-            return first
-        given = [c for c in text if words.first_name(c.key)][:1]
-        family = [c for c in text if words.last_name(c.key)][:1]
-        plain = [c for c in text if c.is_text and not c.is_aside and not c.question]
-        worded = [c for c in plain if c.header and re.search(r"[^\W\d]", text_of(c.sample[0]))]
-        sampled = max((len(column.sample) for column in used), default=0)
-        tiers = (
-            [c for c in used if c.key in ("agent", "agents")][:1],
-            [c for c in text if words.name(c.key)][:1],
-            given + family,
-            [c for c in first if c in plain],
-            [c for c in text if words.agent(c.key)][:1],
-            [c for c in text if c.is_email and "@" in text_of(c.sample[0])][:1],
-            [c for c in used if words.identifier(c.key)][:1],
-            [c for c in first if not c.header or "\\" in c.header or words.counter(c.key)],
-            [c for c in used if c.names_people][:1],
-            worded if len(worded) == 1 and len(worded[0].sample) == sampled else [],
-            [
-                c
-                for c in first
-                if self.options.values and len(set(c.sample)) == sampled and not c.is_timestamp
-            ],
+    def _unknown(self, option_name: str, name: str) -> InputError:
+        headers = [column.header for column in self.all if column.header]
+        message = Message(
+            "{name:q} is not {what} of {table}.{hint}",
+            name=name,
+            what="a column or a row" if option_name in ("ignore", "roles") else "a column",
+            table=self.table.sheet.place,
+            hint=suggest(name, headers) or f" Choose from {some(headers)}.",
         )
-        return next(filter(None, tiers), [])
-
-    def misspelt_setting(self, column: Column) -> str | None:
-        if column.key[:1] not in ("e", "m"):
-            return None
-        close = difflib.get_close_matches(column.key, words.SETTINGS, n=1, cutoff=0.85)
-        return words.SETTINGS[close[0]] if close else None
+        return InputError(Problem(option(option_name), message))
 
     @cached_property
-    def _remarks(self) -> set[int]:
-        return {c.index for c in self.ignored if not c.is_email and not c.is_timestamp}
+    def _by_name(self) -> dict[str, list[Column]]:
+        found: dict[str, list[Column]] = {}
+        for column in self.all:
+            parts = self.table.header.parts.get(column.index, ())
+            names = column.header, *(column.question or ()), *parts
+            for key in {key for name in names for key in keys_of(name)}:
+                found.setdefault(key, []).append(column)
+        return found
 
-    def only_remarks(self, cells: list[Cell]) -> bool:
-        """Whether all of a row's cells are in ignored columns, and none shows an answer."""
-        return self._remarks.issuperset(filled(cells))
+    @cached_property
+    def _row_keys(self) -> set[str]:
+        naming = [column for column in self.all if column.stated == "name"]
+        if not naming and self.table.transposed:
+            naming = [self.first]
+        naming = naming or name_columns(self.all, self.first, bool(self.options.values))
+        labels = {at(cells, column.index) for column in naming[:1] for _, cells in self.table.body}
+        return {key for label in labels for key in keys_of(label)}
 
-    def check_headed(self, *spared: Column) -> None:
-        """Report cells under no header, which often means that a row has slipped."""
-        table = self.table
-        unnamed = {c.index: c for c in self.free if not c.header and c not in spared}
-        self.take(*unnamed.values(), role="ignore")
-        for row, cells in table.body if unnamed else ():
-            if (index := next((i for i in filled(cells) if i in unnamed), None)) is not None:
-                fix = self.ignoring(unnamed.pop(index))
-                message = f"{quote(text_of(cells[index]))} is under no header."
-                if index >= len(table.header) and table.sheet.separator == ",":
-                    message += " If a comma has cut a cell in two, put that cell in quotes."
-                message += f" Name its column, or add {written(**fix)}."
-                table.fault(row, index, message, **fix)
+    def _find_all(self, name: str, may_be_row: bool) -> list[Column]:
+        """`_find`, where commas may also separate several names."""
+        parts = [self._find(part, may_be_row) for part in name.split(",") if part.strip()]
+        if key_of(name) in self._by_name or not all(parts):
+            return self._find(name, may_be_row)
+        return [column for part in parts for column in part]
 
-    def note_ignored(self) -> None:
-        if self.ignored:
-            indices = sorted(column.index for column in self.ignored)
-            names = some([self.table.column_name(index) for index in indices], 20)
-            kind = "row" if self.table.transposed else "column"
-            self.table.notes.append(f"Ignored the {kind}{'s' * (len(indices) > 1)} {names}.")
-
-    def described(self) -> list[ColumnRole]:
-        return [
-            ColumnRole(
-                c.index,
-                self.lookup.by_letter(c),
-                c.header,
-                self.roles.get(c) or self.stated.get(c, "value"),
-            )
-            for c in self.all
+    def _find(self, name: str, may_be_row: bool) -> list[Column]:
+        """A header comes before a letter, and so does the label of a row."""
+        key, position = key_of(name), self._position(name)
+        if key in self._by_name:
+            return self._by_name[key]
+        if found := self._between(position, position):
+            return [] if found[0].header and may_be_row and key in self._row_keys else found
+        return self._range(name) or [
+            c for c in self.all if "*" in key and any(_matches(key, k) for k in keys_of(c.header))
         ]
+
+    def _position(self, letters: str) -> int | None:
+        letters = letters.strip().upper()
+        if self.table.transposed:
+            return int(letters) - 1 if re.fullmatch("[0-9]{1,7}", letters) else None
+        if not re.fullmatch("[A-Z]{1,4}", letters):
+            return None
+        return sum((ord(c) - 64) * 26**n for n, c in enumerate(reversed(letters))) - 1
+
+    def _between(self, first: int | None, last: int | None) -> list[Column]:
+        if first is None or last is None:
+            return []
+        return [c for c in self.all if min(first, last) <= c.index <= max(first, last)]
+
+    def _range(self, name: str) -> list[Column]:
+        """ "Chess:Drama", "C:H", or "C:" up to the end. "C:C" is a letter whatever the headers."""
+        end = self.all[-1].index
+        for colon in re.finditer(":", name[:1000]):
+            left, right = name[: colon.start()], name[colon.end() :]
+            first, last = (self._by_name.get(key_of(side)) for side in (left, right))
+            if left and first and left != right and (last or not right):
+                return self._between(first[0].index, last[-1].index if last and right else end)
+        left, colon_found, right = name.partition(":")
+        if not colon_found or len(left.strip()) > 3 or len(right.strip()) > 3:
+            return []
+        return self._between(self._position(left), self._position(right) if right else end)
+
+
+def _matches(pattern: str, key: str) -> bool:
+    """Whether `key` fits a pattern in which only * is special, and stands for any text."""
+    return fnmatch.fnmatchcase(key, re.sub(r"[\[?]", r"[\g<0>]", pattern))

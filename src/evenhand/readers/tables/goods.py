@@ -2,26 +2,49 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, Problem
+from evenhand.model.messages import Message, note
 from evenhand.model.sizes import MAX_COPIES, MAX_GOODS, NO_LIMIT
-from evenhand.model.wording import number, plural
+from evenhand.readers.assumptions import Assumptions
 from evenhand.readers.draft import Catalog
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import Cell, key_of, some, text_of
 from evenhand.readers.options import Options
+from evenhand.readers.questions import Finding
 from evenhand.readers.size_checks import check_limit
 from evenhand.readers.tables import words
-from evenhand.readers.tables.column import Column
+from evenhand.readers.tables.column import Notation
 from evenhand.readers.tables.columns import Columns
-from evenhand.readers.tables.goods_columns import GoodsColumns, Sets
-from evenhand.readers.tables.header import Row, at, filled
-from evenhand.readers.tables.numbers import BadCell, is_number, plain_number
-from evenhand.readers.tables.table import Table
+from evenhand.readers.tables.guess.goods import find_goods_table, propose_goods
+from evenhand.readers.tables.guess.proposal import Proposal
+from evenhand.readers.tables.lint.goods import lint_goods
+from evenhand.readers.tables.numbers import BadCell, Numbers
+from evenhand.readers.tables.plan import ColumnPlan, Plan
+from evenhand.readers.tables.table import Faults, Row, Spot, Table, at
 from evenhand.readers.understanding import Understanding
+
+
+def read_goods(
+    sheets: Sequence[Sheet], decimal: str | None, notes: list[str], seen: Understanding
+) -> Catalog:
+    listing = _Listing()
+    for sheet in sheets:
+        table = find_goods_table(sheet)
+        columns = Columns(table, Options(decimal=decimal), Notation({}), Catalog())
+        propose_goods(proposal := Proposal(columns, Assumptions()))
+        plan = proposal.plan()
+        seen.goods_columns = seen.goods_columns or list(plan.columns)
+        findings = [*lint_goods(columns, plan), *listing.read(table, plan)]
+        if problems := [finding for finding in findings if isinstance(finding, Problem)]:
+            raise InputError(*problems)
+        notes += [finding for finding in findings if isinstance(finding, str)]
+    catalog = listing.catalog(sheets[0].place, notes)
+    seen.listed = catalog.records()
+    return catalog
 
 
 @dataclass
@@ -29,7 +52,7 @@ class _Set:
     """A group, or the goods under one cap."""
 
     name: str
-    at: tuple[int, int]
+    spot: Spot
     goods: dict[str, None] = field(default_factory=dict)
     bounds: dict[str, Any] = field(default_factory=dict)
 
@@ -42,152 +65,122 @@ class _Listing:
 
     def __init__(self) -> None:
         self.names: dict[str, str] = {}
-        self.numbers: dict[str, dict[str, Any]] = {}
+        self.supply: dict[str, dict[str, Any]] = {}
         """By good: its copies, min and credits, as far as they are stated."""
-        self.groups: dict[str, _Set] = {}
-        self.caps: dict[str, _Set] = {}
+        self.sets: dict[str, dict[str, _Set]] = {"group": {}, "cap": {}}
 
-    def read(self, table: Table, seen: Understanding) -> None:
-        self.table = table
-        if not (headed := _has_header(table)):
-            table.body.insert(0, (table.header_row, table.header))
-            table.header = []
-        columns = Columns(table, Catalog())
-        roles = GoodsColumns(columns, headed)
-        seen.goods_columns = seen.goods_columns or columns.described()
-        name, stock, sets = roles.name, roles.copies, [roles.groups, *roles.caps]
-        own = {"copies": stock, "min": roles.min, "credits": roles.credits}
-        table.number_columns = [c.index for c in (*own.values(), roles.groups.max) if c]
-        if len(table.body) > MAX_GOODS + 1:
-            distinct = {at(cells, name.index) for _, cells in table.body}
-            check_limit(len(distinct), MAX_GOODS, "goods", table.sheet.place)
+    def read(self, table: Table, plan: Plan) -> Iterator[Finding]:
+        """Add a sheet's goods, and give its faults and notes."""
+        self.plan, self.faults = plan, Faults(table)
+        self.numbers = Numbers(plan.decimal, plan.marks_shown, table.sheet.separator)
+        name, members = plan.having("good")[0].index, plan.having("group", "cap")
+        check_limit(len(table.distinct(name)) - 1, MAX_GOODS, "goods", table.sheet.place)
+        if not table.body:
+            yield Problem(table.sheet.place, Message("lists no {goods}. Add a row for each."))
         lines: dict[tuple[Cell, ...], int] = {}
-        for entry in table.body:
-            row, cells = entry
-            good = text_of(at(cells, name.index))
-            line = key_of(good), *(at(cells, c.index) for kind in sets for c in kind.members)
+        for row, cells in table.body:
+            good = text_of(at(cells, name))
+            line = key_of(good), *(at(cells, column.index) for column in members)
             if not good:
-                table.fault(row, name.index, "the good's name is missing. Fill it in.")
-            elif words.total(words.squashed(good)) and self._could_add_up(cells, stock):
-                table.notes.append(f"Ignored {quote(good)} in {table.sheet.place}.")
+                self.faults.add((row, name, ""), "the {good}'s name is missing. Fill it in.")
+            elif words.total(words.squashed(good)) and self._could_add_up(cells):
+                yield note("Ignored {name:q} in {place}.", name=good, place=table.sheet.place)
             elif (earlier := lines.setdefault(line, row)) != row:
-                where = table.address(earlier, name.index)
-                message = f"{quote(good)} is listed twice, here and in {where}. Keep one."
-                table.fault(row, name.index, message)
+                template = "{text:q} is listed twice, here and in {earlier}. Keep one."
+                self.faults.add((row, name, good), template, earlier=table.address(earlier, name))
             else:
-                good = self.names.setdefault(key_of(good), good)
-                numbers = self.numbers.setdefault(good, {})
-                for kind, column in own.items():
-                    if column:
-                        self._state(good, numbers, kind, row, column, at(cells, column.index))
-                for members in sets:
-                    self._join(good, entry, members, members is roles.groups)
+                self._add(self.names.setdefault(key_of(good), good), (row, cells))
         self._check_commas()
-        found = [f"{kind} in {quote(table.column_name(c.index))}" for kind, c in own.items() if c]
-        found += [f"a cap for each {quote(cap.members[0].header)}" for cap in roles.caps]
-        listed = ", ".join(found if stock else ["no copies", *found])
-        table.notes.append(f"Read the goods from {table.sheet.place}, with {listed}.")
-        columns.note_ignored()
+        yield from self.faults.problems()
+        yield from self.numbers.notes.values()
 
-    def _could_add_up(self, cells: list[Cell], stock: Column | None) -> bool:
+    def _could_add_up(self, cells: list[Cell]) -> bool:
         """A total is at least the count above it. Otherwise the good is merely called so."""
-        count = plain_number(self.table.numbers, at(cells, stock.index)) if stock else math.nan
-        above = next(reversed(self.numbers.values()), {"copies": math.inf}).get("copies", 0)
+        counts = (self.numbers.plain(at(cells, c.index)) for c in self.plan.having("copies"))
+        count = next(counts, math.nan)
+        above = next(reversed(self.supply.values()), {"copies": math.inf}).get("copies", 0)
         return math.isnan(count) or count >= above
 
-    def _state(
-        self, owner: str, numbers: dict[str, Any], kind: str, row: int, column: Column, cell: Cell
-    ) -> None:
+    def _add(self, good: str, entry: Row) -> None:
+        row, cells = entry
+        supply = self.supply.setdefault(good, {})
+        for column in self.plan.columns:
+            spot = row, column.index, at(cells, column.index)
+            if column.role in ("copies", "min", "credits"):
+                self._state(good, supply, column.role, spot)
+            elif column.role in self.sets:
+                for text in re.split("[;|]", text_of(spot[2])):
+                    self._join(good, column, text, entry)
+
+    def _state(self, owner: str, stated: dict[str, Any], kind: str, spot: Spot) -> None:
         """Record a number of a good or of a set. Rows that repeat it must agree."""
-        table = self.table
+        cell, most = spot[2], NO_LIMIT if kind == "max" else MAX_COPIES
         if cell == "" or (kind != "copies" and str(cell).lower() in words.NO_ANSWER):
-            return None
+            return
         try:
-            given = (
-                table.numbers.amount(cell)[0]
+            number = (
+                self.numbers.amount(cell)[0]
                 if kind == "credits"
-                else table.numbers.whole(cell, NO_LIMIT if kind == "max" else MAX_COPIES)
+                else self.numbers.whole(cell, most)
             )
         except BadCell as bad:
-            return table.reject(row, column.index, cell, bad)
-        if (before := numbers.setdefault(kind, given)) != given:
-            message = f"the {kind} of {quote(owner)}: {number(given)} here, but {number(before)}"
-            table.fault(row, column.index, f"{message} before. Keep one.")
-        return None
+            self.faults.reject(spot, bad)
+            return
+        if stated.setdefault(kind, number) != number:
+            template = "{text:q} differs from the {what} given before for {owner:q}. Keep one."
+            self.faults.add(spot, template, what=kind, owner=owner)
 
-    def _join(self, good: str, line: Row, sets: Sets, is_group: bool) -> None:
-        row, cells = line
-        for column in sets.members:
-            for entry in re.split("[;|]", text_of(at(cells, column.index))):
-                name, _, stated = (part.strip() for part in entry.partition("="))
-                if not name or name.lower() in words.NO_ANSWER:
-                    continue
-                if not is_group and not key_of(name).startswith(key_of(column.header)):
-                    name = f"{column.header} {name}"
-                known = self.groups if is_group else self.caps
-                own = known.setdefault(key_of(name), _Set(name, (row, column.index)))
-                own.goods[good] = None
-                if stated:
-                    self._state(name, own.bounds, "max", row, column, stated)
-                for kind, bound in ("min", sets.min), ("max", None if stated else sets.max):
-                    if bound:
-                        self._state(name, own.bounds, kind, row, bound, at(cells, bound.index))
+    def _join(self, good: str, column: ColumnPlan, text: str, entry: Row) -> None:
+        """Put a good into the set that a text such as "science" or "science=2" names."""
+        row, cells = entry
+        name, _, most = (part.strip() for part in text.partition("="))
+        if not name or name.lower() in words.NO_ANSWER:
+            return
+        if column.role == "cap" and not key_of(name).startswith(key_of(column.header)):
+            name = f"{column.header} {name}"
+        members = self.sets[column.role].setdefault(
+            key_of(name), _Set(name, (row, column.index, name))
+        )
+        members.goods[good] = None
+        self._state(name, members.bounds, "max", (row, column.index, most))
+        for kind in ["min"] if most else ["min", "max"]:
+            for bound in self.plan.having(f"{column.role}_{kind}"):
+                if bound.slot == column.slot:
+                    self._state(
+                        name, members.bounds, kind, (row, bound.index, at(cells, bound.index))
+                    )
 
     def _check_commas(self) -> None:
         """ "Mon, Wed" may be one group or two. It matters once another group shares a part."""
-        owners: dict[str, str] = {}
-        for key in sorted(self.groups, key=lambda key: "," in key):
-            shared = [owners.setdefault(part.strip(), key) != key for part in key.split(",")]
-            if any(shared):
-                message = (
-                    f"{quote(self.groups[key].name)} may be one group or several. Separate "
-                    "groups with semicolons, and leave commas out of their names."
+        groups, owners = self.sets["group"], dict[str, str]()
+        for key in sorted(groups, key=lambda key: "," in key):
+            if {owners.setdefault(part.strip(), key) for part in key.split(",")} != {key}:
+                self.faults.add(
+                    groups[key].spot,
+                    "{text:q} may be one group or several. Separate groups with semicolons, and "
+                    "leave commas out of their names.",
                 )
-                self.table.fault(*self.groups[key].at, message)
 
-    def stated(self, kind: str) -> dict[str, Any]:
-        return {good: own[kind] for good, own in self.numbers.items() if kind in own}
-
-
-def _has_header(table: Table) -> bool:
-    cells = [table.header[index] for index in filled(table.header)]
-    if table.sheet.labels is not None:
-        return True
-    if len(cells) > 1:
-        return not any(map(is_number, cells[1:]))
-    key = words.squashed(cells[0])
-    return words.good(key) or words.name(key) or words.copies(key)
-
-
-def read_goods(
-    sheets: Sequence[Sheet], decimal: str | None, notes: list[str], seen: Understanding
-) -> Catalog:
-    listing = _Listing()
-    for sheet in sheets:
-        table = Table(sheet, Options(decimal=decimal))
-        listing.read(table, seen)
-        if not table.body:
-            table.problems.append(Problem(sheet.place, "lists no goods. Add a row for each."))
-        if table.problems:
-            raise InputError(*table.problems)
-        notes.extend(table.notes)
-    groups, caps = listing.groups.values(), listing.caps.values()
-    if single := [g for g in groups if "max" not in g.bounds and g.bounds.get("min", 0) < 2]:
-        notes.append(
-            f"Nobody gets more than one copy from each of {plural(len(single), 'group')}: "
-            f'{some([group.name for group in single], 4)}. A column "group max" allows more.'
+    def catalog(self, place: str, notes: list[str]) -> Catalog:
+        groups, caps = self.sets["group"].values(), self.sets["cap"].values()
+        if single := [g for g in groups if "max" not in g.bounds and g.bounds.get("min", 0) < 2]:
+            template = (
+                "Nobody gets more than one {copy} from {count:the group|each of the groups} "
+                '{names}. A column "group max" allows more.'
+            )
+            notes.append(note(template, count=len(single), names=some([g.name for g in single], 4)))
+        for group in single:
+            group.bounds["max"] = 1
+        if uncapped := [cap.name for cap in caps if not cap.bounds]:
+            notes.append(
+                note("No cap is stated for {names}, so there is none.", names=some(uncapped))
+            )
+        supply = self.supply.items()
+        return Catalog(
+            place,
+            copies={good: stated.get("copies") for good, stated in supply},
+            groups=[group.to_dict() for group in groups],
+            minimums={good: stated["min"] for good, stated in supply if "min" in stated},
+            credits={good: stated["credits"] for good, stated in supply if "credits" in stated},
+            quotas=[cap.to_dict() for cap in caps if cap.bounds],
         )
-    for group in single:
-        group.bounds["max"] = 1
-    if uncapped := [cap.name for cap in caps if not cap.bounds]:
-        notes.append(f"No cap is stated for {some(uncapped)}, so there is none.")
-    catalog = Catalog(
-        sheets[0].place,
-        dict.fromkeys(listing.numbers) | listing.stated("copies"),
-        [group.to_dict() for group in groups],
-        listing.stated("min"),
-        listing.stated("credits"),
-        [cap.to_dict() for cap in caps if cap.bounds],
-    )
-    seen.listed = catalog.records()
-    return catalog

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterable
 from evenhand.readers.names import Cell, key_of, text_of, tidy
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
-from evenhand.readers.tables.header import at
 from evenhand.readers.tables.table import Table
 
 _SEPARATORS = "\n;|>,"  # A comma is the likeliest to be part of a name.
 _MOST_PIECES = 6
 _SAMPLED_ROWS = 200
 _ID = re.compile(r"[A-Za-z#]{0,3}[0-9]+")
+_NOTHING = words.NO | words.NO_ANSWER
 _NUMBERING = re.compile(r"\d{1,3}[.)] ")
 
 
@@ -45,18 +45,23 @@ def split(
     return names
 
 
-def as_written(table: Table, row: int, cells: list[Cell], column: Column) -> Cell:
-    """A cell with its line breaks, which may be what separates the goods."""
-    cell = at(cells, column.index)
-    if isinstance(cell, str) and " " in cell:
-        line, index = (column.index, row) if table.transposed else (row, column.index)
-        return table.sheet.rows[line][index]
-    return cell
+def in_order(cell: Cell, separator: str) -> list[str]:
+    """The names in a cell that a program wrote, so that every separator cuts."""
+    return [name.strip() for name in text_of(cell).split(separator) if name.strip()]
+
+
+def known_names(cell: Cell, is_known: Callable[[str], object]) -> list[str]:
+    """The names in a cell that stands alone, without words such as "none"."""
+    names = split(cell, separator_of([cell]), is_known)
+    spaced = [part for name in names for part in ([name] if is_known(name) else name.split())]
+    if all(map(is_known, spaced)):
+        return spaced
+    return [name for name in names if is_known(name) or name.lower() not in _NOTHING]
 
 
 def sample(table: Table, column: Column) -> list[list[str]]:
     """The keys of the names in a column's first cells."""
-    cells = [as_written(table, *row, column) for row in table.body[:_SAMPLED_ROWS]]
+    cells = [table.as_written(*row, column.index) for row in table.body[:_SAMPLED_ROWS]]
     separator = separator_of(cells)
     return [list(map(key_of, split(cell, separator))) for cell in cells if cell != ""]
 

@@ -3,11 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+from itertools import chain, compress, repeat
 from typing import Any
 
-from evenhand.model.errors import quote
+from evenhand.model.messages import Fix, Message, note
 from evenhand.model.sizes import LARGEST_NUMBER, SMALLEST_NUMBER
 from evenhand.readers.names import Cell, narrow, text_of
 
@@ -23,6 +24,7 @@ _NUMBER = re.compile(
 )
 _PLAIN = re.compile(r"[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MAY_BE_AMBIGUOUS = re.compile(r"[.,\uff0e\uff0c]\d{3}(?!\d)")
 _GROUPED = (
     r"[1-9][0-9]{{0,2}}(?:[{0} '’][0-9]{{3}})+|[1-9][0-9]?(?:[{0}][0-9]{{2}})+[{0}][0-9]{{3}}"
 )
@@ -36,11 +38,10 @@ _LONGEST = 400
 
 
 class BadCell(Exception):
-    """A cell cannot be used. The argument completes a sentence that starts with the cell."""
+    """A cell cannot be used. The template completes a sentence that starts with the cell."""
 
-    def __init__(self, message: str, **fix: Any) -> None:
-        super().__init__(message)
-        self.fix = fix
+    def __init__(self, template: str, **details: Any) -> None:
+        self.template, self.details = template, details
 
 
 class Negative(BadCell):
@@ -91,19 +92,26 @@ def steps(text: str) -> list[tuple[str, str | None]] | None:
     return found
 
 
-class Numbers:
-    """Reads one table's numbers. Where a cell leaves the decimal mark open, the rest decide."""
+def marks_shown(rows: Iterable[Sequence[Cell]], columns: Collection[int]) -> str:
+    """The decimal marks of the unambiguous numbers in some columns, if another needs them."""
+    wanted = [index in columns for index in range(max(columns, default=0) + 1)]
+    cells = chain.from_iterable(map(compress, rows, repeat(wanted)))
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if not _MAY_BE_AMBIGUOUS.search("|".join(texts)):
+        return ""
+    distinct = (text for text in set(texts) if not text.isdigit())
+    matches = (_match(worth) for text in distinct for worth, _ in steps(text) or ())
+    marks = {_marks(match["digits"]) for match in matches if match}
+    return "".join(mark for mark in _STYLES if mark in marks)
 
-    def __init__(
-        self,
-        mark: str | None,
-        separator: str,
-        cells: Callable[[], Iterable[Cell]],
-        notes: list[str],
-    ) -> None:
-        self._given, self._separator, self._cells, self._notes = mark, separator, cells, notes
-        self._shown: set[str] | None = None
-        self._noted: set[str] = set()
+
+class Numbers:
+    """Reads one table's numbers, given the decimal mark that is stated or those that it shows."""
+
+    def __init__(self, stated: str | None, shown: str, separator: str) -> None:
+        self._given, self._shown, self._separator = stated, shown, separator
+        self.notes: dict[str, Message] = {}
+        """An example of each way of writing that could be read otherwise."""
 
     def amount(self, cell: Cell, counting: bool = False) -> Amount:
         """A finite number, 0 or more."""
@@ -124,14 +132,13 @@ class Numbers:
             if "," in digits or unit == "%" or is_ambiguous(digits):
                 self._note(cell, number, unit if unit == "%" else mark)
         else:
-            raise NotANumber(
-                f"is not a number. Write one such as {'3' if counting else '7 or 2.5'}."
-            )
+            example = "3" if counting else "7 or 2.5"
+            raise NotANumber("is not a number. Write one such as {example}.", example=example)
         if number < 0:
             raise Negative("is negative. Use 0 or more.")
         if vanished or (number and not SMALLEST_NUMBER <= number <= LARGEST_NUMBER):
             limits = f"{SMALLEST_NUMBER} to {LARGEST_NUMBER}"
-            raise BadCell(f"is not a finite number within {limits}. Use another unit.")
+            raise BadCell("is not a finite number within {span}. Use another unit.", span=limits)
         return number, _SIGNS.get(unit, unit)
 
     def whole(self, cell: Cell, most: int) -> int:
@@ -139,55 +146,47 @@ class Numbers:
         if unit or not number.is_integer():
             raise BadCell("is not a whole number. Write one such as 3.")
         if number > most:
-            raise BadCell(f"is past the limit of {most:,}. Lower it.")
+            raise BadCell("is past the limit of {most:,}. Lower it.", most=most)
         return int(number)
 
-    def _note(self, cell: str, number: float, kind: str) -> None:
-        if kind not in self._noted:
-            self._noted.add(kind)
+    def plain(self, cell: Cell) -> float:
+        """A cell's number, or NaN."""
+        try:
+            return self.amount(cell)[0]
+        except BadCell:
+            return math.nan
+
+    def _note(self, cell: str, number: float, sign: str) -> None:
+        if sign not in self.notes:
             how = (
-                "without its percent sign" if kind == "%" else f"with a decimal {_MARK_NAMES[kind]}"
+                "without its percent sign" if sign == "%" else f"with a decimal {_MARK_NAMES[sign]}"
             )
-            self._notes.append(f"Read {quote(cell)} as {text_of(number)}, {how}.")
+            self.notes[sign] = note(
+                "Read {text:q} as {number}, {how}.", text=cell, number=text_of(number), how=how
+            )
 
     def _mark(self, digits: str, unit: str, counting: bool) -> str:
         marks = _marks(digits)
         if self._given:
             if self._given not in marks:
                 name = _MARK_NAMES[self._given]
-                raise BadCell(f"is not a number with a decimal {name}. Correct it.")
+                raise BadCell("is not a number with a decimal {mark}. Correct it.", mark=name)
             return self._given
         if not is_ambiguous(digits):
             return marks[0]
-        shown = self._marks_shown()
+        shown = self._shown
         if len(shown) == 1:
-            return next(iter(shown))
+            return shown
         if not shown and counting and not digits.endswith("000"):
             return "." if "," in digits else ","
         # Commas between cells suggest decimal points, but prices and counts have no three decimals.
         doubtful = "." in digits and (counting or unit not in ("", "%"))
         if not shown and self._separator == "," and not doubtful:
             return "."
-        own, other = ("point", "comma") if "." in digits else ("comma", "point")
-        thousands, decimals = (
-            f"--decimal {other} if its {own} marks thousands",
-            f"--decimal {own} if it marks decimals",
+        mark, other = ("point", "comma") if "." in digits else ("comma", "point")
+        raise BadCell(
+            "is ambiguous. If its {mark} marks thousands, {fix}. If it marks decimals, {second}.",
+            mark=mark,
+            fixes=[Fix({"decimal": other}, "Thousands"), Fix({"decimal": mark}, "Decimals")],
+            second=Fix({"decimal": mark}),
         )
-        raise BadCell(f"is ambiguous. Give {thousands}, or {decimals}.", decimal=other)
-
-    def _marks_shown(self) -> set[str]:
-        """The decimal marks that the table's unambiguous numbers use."""
-        if self._shown is None:
-            texts = {cell for cell in self._cells() if isinstance(cell, str) and not cell.isdigit()}
-            matches = (_match(worth) for text in texts for worth, _ in steps(text) or ())
-            marks = {_marks(match["digits"]) for match in matches if match}
-            self._shown = marks & set(_STYLES)
-        return self._shown
-
-
-def plain_number(numbers: Numbers, cell: Cell) -> float:
-    """A cell's number, or NaN."""
-    try:
-        return numbers.amount(cell)[0]
-    except BadCell:
-        return math.nan

@@ -1,88 +1,72 @@
-"""A sheet as a header and the rows below it."""
+"""The cells of a sheet as a header and the rows below it, and the places of messages about them."""
 
 import itertools
-import weakref
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from typing import Any, NoReturn
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from evenhand.model.errors import InputError, Problem, quote
-from evenhand.readers.advice import Caution
+from evenhand.model.errors import Problem
+from evenhand.model.messages import Fix, Message, note
 from evenhand.readers.fields import MOST_PROBLEMS
 from evenhand.readers.files.workbook import Sheet, address, column_letters
-from evenhand.readers.names import Cell, some, text_of, tidy
-from evenhand.readers.options import Options
-from evenhand.readers.tables import header as headers
-from evenhand.readers.tables.header import Header, Row, at, filled
-from evenhand.readers.tables.numbers import BadCell, Numbers, is_number
-from evenhand.readers.understanding import Understanding
+from evenhand.readers.names import Cell, key_of, some, text_of, tidy
+from evenhand.readers.questions import ask, stop
+from evenhand.readers.tables.numbers import BadCell
+
+Row = tuple[int, list[Cell]]
+"""A row's index in the sheet, and its cells."""
+Spot = tuple[int, int, Cell]
+"""A row, a column and the cell there."""
 
 _BLOCK = 100
 _SHOWN_CELLS = 3
 
 
+def at(cells: Sequence[Cell], column: int) -> Cell:
+    return cells[column] if column < len(cells) else ""
+
+
+def filled(cells: Sequence[Cell]) -> list[int]:
+    return [column for column, cell in enumerate(cells) if cell != ""]
+
+
+class Response(NamedTuple):
+    """A row, with the name of whoever it is about."""
+
+    name: str
+    row: int
+    cells: list[Cell]
+
+    def label(self, has_names: bool) -> str:
+        """What the row is called: its name if the table gives one, or else its first cell."""
+        return self.name if self.name and has_names else text_of(self.cells[filled(self.cells)[0]])
+
+
+@dataclass(frozen=True)
+class Header:
+    rows: list[Row]
+    cells: list[Cell]
+    parts: dict[int, list[str]] = field(default_factory=dict)
+    """By column, the texts of several rows that were joined."""
+    system: frozenset[int] = frozenset()
+    """The columns that a survey tool adds about each response."""
+
+
+@dataclass(frozen=True)
 class Table:
-    """Finds the header, and collects notes and problems. Places are as the user sees them."""
+    """Empty rows are left out. If it is transposed, its rows are the sheet's columns."""
 
-    def __init__(self, sheet: Sheet, options: Options, seen: Understanding | None = None) -> None:
-        self.seen = seen or Understanding()
-        self.sheet, self.options, self.transposed = sheet, options, False
-        self.notes: list[str] = list(sheet.notes)
-        self.problems: list[Problem] = []
-        self.number_columns: list[int] = []
-        """The columns whose numbers can show which decimal mark the table uses."""
-        self.percents = sheet.percents
-        self.above: list[Row] = []
-        self._alike: dict[str, tuple[int, Problem, list[str]]] = {}
-        table = weakref.proxy(self)  # A cycle would keep every row alive after reading.
-        self.numbers = Numbers(
-            options.decimal, sheet.separator, lambda: table._number_cells(), self.notes
-        )
-        rows = list(_filled_rows(sheet))
-        if not rows:
-            message = "is empty. Give a table with a header, and a row for each participant."
-            raise InputError(Problem(sheet.place, message))
-        self.head, self.body = self._split(rows)
-        self.header = self.head.cells
-        rows_of_header = self.head.rows[1:2] if self.head.system else self.head.rows[-1:]
-        self.header_row = rows_of_header[0] if rows_of_header else self.body[0][0]
+    sheet: Sheet
+    above: list[Row]
+    header: Header
+    body: list[Row]
+    transposed: bool = False
 
-    def _split(self, rows: list[Row]) -> tuple[Header, list[Row]]:
-        count, transposes = self.options.header_rows, bool(self.options.transpose)
-        survey = headers.qualtrics(rows) if self.sheet.labels is None else None
-        if survey and not transposes:
-            return survey, rows[len(survey.rows) :]
-        start, end = 0, 1 if count is None else count
-        if self.sheet.labels is None and (count is None or transposes):
-            start = headers.preamble(rows)
-        elif self.sheet.labels is None and count is not None:
-            start, last = headers.titles(rows, count, self.is_answer)
-            end = last - start
-        self.above, rows = rows[:start], rows[start:]
-        if start:
-            titles = [text_of(cells[filled(cells)[0]]) for _, cells in self.above]
-            self.notes.append(
-                f"The {'header' if end else 'start'} of {self.sheet.place} is row "
-                f"{rows[0][0] + 1}. "
-                f"Ignored above it: {some(titles, 3)}."
-            )
-        if transposes:
-            rows, self.transposed = _transposed(rows), True
-        if end < 2:
-            return Header([rows[0][0]], rows[0][1]) if end else headers.lettered(rows), rows[end:]
-        if end <= len(rows) and self.is_answer(last_row := rows[end - 1]):
-            message = (
-                f"The header includes {self.line(last_row[0])}, which looks like "
-                f"someone's answers. If it is, use --header-rows {end - 1}."
-            )
-            self.notes.append(Caution(message, header_rows=end - 1))
-        return headers.joined(rows[:end]), rows[end:]
-
-    def is_answer(self, row: Row) -> bool:
-        """Whether a row starts in the first column and goes on with values."""
-        cells = [cell for cell in row[1][1:] if cell != ""]
-        values = sum(is_number(cell) or bool(self.options.scaled(cell)) for cell in cells)
-        return row[1][0] != "" and 2 * values > len(cells)
+    @property
+    def header_row(self) -> int:
+        """The row that messages about a header point to. In a survey, it has the questions."""
+        rows = self.header.rows[:2] if self.header.system else self.header.rows
+        return rows[-1][0] if rows else self.body[0][0]
 
     def line(self, row: int) -> str:
         return f"column {column_letters(row)}" if self.transposed else f"row {row + 1}"
@@ -91,79 +75,115 @@ class Table:
         """A column's letter; its row's number if the table is transposed."""
         return str(column + 1) if self.transposed else column_letters(column)
 
-    def _number_cells(self) -> Iterable[Cell]:
-        wanted = set(self.number_columns)
-        return (c for _, cells in self.body for i, c in enumerate(cells) if i in wanted)
+    def in_sheet(self, row: int, column: int) -> tuple[int, int]:
+        return (column, row) if self.transposed else (row, column)
 
     def address(self, row: int, column: int) -> str:
-        return address(column, row) if self.transposed else address(row, column)
+        return address(*self.in_sheet(row, column))
 
     def column_name(self, column: int) -> str:
-        """A column as `--ignore` and `--agent-column` take it: by its header, or its letter."""
-        return text_of(at(self.header, column)) or self.letter(column)
+        return text_of(at(self.header.cells, column)) or self.letter(column)
 
-    def where(self, row: int, column: int) -> Problem:
-        cell = (column, row) if self.transposed else (row, column)
+    def heading(self, column: int) -> Spot:
+        return self.header_row, column, self.column_name(column)
+
+    def as_written(self, row: int, cells: list[Cell], column: int) -> Cell:
+        """A cell with the line breaks that tidying took out."""
+        cell = at(cells, column)
+        if isinstance(cell, str) and " " in cell:
+            row, column = self.in_sheet(row, column)
+            return self.sheet.rows[row][column]
+        return cell
+
+    def repeats_header(self, cells: list[Cell]) -> bool:
+        return list(map(key_of, cells[:5])) == list(map(key_of, self.header.cells[:5]))
+
+    def distinct(self, column: int) -> set[Cell]:
+        return {at(cells, column) for _, cells in self.body}
+
+    def responses(self, rows: Iterable[Row], naming: Sequence[int]) -> list[Response]:
+        """Rows with the names in these columns. Without any, they are numbered."""
+        if naming:
+            return [
+                Response(" ".join([text_of(at(cells, c)) for c in naming]).strip(), row, cells)
+                for row, cells in rows
+            ]
         labels = self.sheet.labels
-        if labels is not None and not self.transposed:
-            line = f"row {quote(labels[row - 1])}, " if row else ""
-            place = f"{line}column {quote(self.column_name(column))}"
+        return [
+            Response(f"Agent {number}" if labels is None else labels[row - 1], row, cells)
+            for number, (row, cells) in enumerate(rows, 1)
+        ]
+
+    def about(self, spot: Spot) -> dict[str, Any]:
+        """The details of a message about a cell: its place, and its text as the fact {text}."""
+        row, column, cell = spot
+        labels = self.sheet.labels
+        if labels is None or self.transposed:
+            place = f"cell {self.address(row, column)}"
+        elif row:
+            place = f'row "{labels[row - 1]}", column "{self.column_name(column)}"'
         else:
-            place = f"cell {address(*cell)}"
-        return Problem(f"{self.sheet.place}, {place}", "", cell if self.sheet.marks_cells else None)
+            place = f'column "{self.column_name(column)}"'
+        marked = self.in_sheet(row, column) if self.sheet.marks_cells else None
+        return {"place": f"{self.sheet.place}, {place}", "cell": marked, "text": text_of(cell)}
 
-    def fault(self, row: int, column: int, message: str, **fix: Any) -> None:
-        self._report(row, column, message, message, fix)
+    def fault(self, spot: Spot, template: str, **details: Any) -> Problem:
+        return stop(Message(template, **self.about(spot), **details))
 
-    def reject(self, row: int, column: int, cell: Cell, bad: BadCell) -> None:
-        self._report(row, column, f"{quote(text_of(cell))} {bad}", str(bad), bad.fix)
+    def ask(self, spot: Spot, template: str, *answers: Fix, **details: Any) -> Message:
+        return ask(template, *answers, **self.about(spot), **details)
 
-    def _report(self, row: int, column: int, message: str, cause: str, fix: dict[str, Any]) -> None:
-        """Further cells with the same cause join the message of the first."""
-        if (alike := self._alike.get(cause)) is None:
-            problem = replace(self.where(row, column), message=message, fix=fix or None)
-            self._alike[cause] = len(self.problems), problem, []
-            self.problems.append(problem)
-            if len(self.problems) >= MOST_PROBLEMS:
-                raise InputError(*self.problems)
-            return
-        position, first, others = alike
-        others.append(self.address(row, column) if len(others) < _SHOWN_CELLS else "")
-        more = f" and {len(others) - _SHOWN_CELLS:,} more" * (len(others) > _SHOWN_CELLS)
-        also = f" The same goes for {', '.join(others[:_SHOWN_CELLS])}{more}."
-        self.problems[position] = replace(first, message=first.message + also)
-
-    def is_percent(self, row: int, column: int) -> bool:
-        """Whether a workbook shows a number as a percentage."""
-        return ((column, row) if self.transposed else (row, column)) in self.percents
-
-    def warn(self, message: str, **fix: Any) -> None:
-        self.notes.append(Caution(message, **fix))
-
-    def whole(self, row: int, column: int, cell: Cell, most: int) -> int | None:
-        """A cell as a whole number; None if it is at fault."""
-        try:
-            return self.numbers.whole(cell, most)
-        except BadCell as bad:
-            self.reject(row, column, cell, bad)
-            return None
-
-    def refuse(self, row: int, column: int, message: str, **fix: Any) -> NoReturn:
-        """Report a fault after which reading cannot go on."""
-        self.fault(row, column, message, **fix)
-        raise InputError(*self.problems)
+    def notes(self) -> Iterator[str]:
+        """Doubts about the sheet's cells, and what stands above the table."""
+        yield from self.sheet.notes
+        if self.above:
+            titles = some([text_of(cells[filled(cells)[0]]) for _, cells in self.above], 3)
+            yield note(
+                "Ignored above the table in {place}: {titles}.",
+                place=self.sheet.place,
+                titles=titles,
+            )
 
 
-def _filled_rows(sheet: Sheet) -> Iterator[Row]:
+class Faults:
+    """The faults in a table's cells. Those with one cause make one problem."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self._causes: dict[tuple[str, str], tuple[dict[str, Any], list[Spot]]] = {}
+
+    def add(self, spot: Spot, template: str, **details: Any) -> None:
+        cause = template, repr(details)
+        if cause in self._causes or len(self._causes) < MOST_PROBLEMS:
+            self._causes.setdefault(cause, (details, []))[1].append(spot)
+
+    def reject(self, spot: Spot, bad: BadCell) -> None:
+        self.add(spot, "{text:q} " + bad.template, **bad.details)
+
+    def problems(self, but_in: Container[int] = ()) -> Iterator[Problem]:
+        """Without the cells of some columns."""
+        for (template, _), (details, spots) in self._causes.items():
+            if not (spots := [spot for spot in spots if spot[1] not in but_in]):
+                continue
+            also = ", ".join(self.table.address(*spot[:2]) for spot in spots[1 : 1 + _SHOWN_CELLS])
+            if len(spots) > 1 + _SHOWN_CELLS:
+                also += f" and {len(spots) - 1 - _SHOWN_CELLS:,} more"
+            if also:
+                template += " The same goes for {also}."
+            yield self.table.fault(spots[0], template, also=also, **details)
+
+
+def filled_rows(sheet: Sheet) -> Iterator[Row]:
+    """The rows that hold something, with every text tidied."""
     for start in range(0, len(sheet.rows), _BLOCK):
         for index, cells in enumerate(_tidied(sheet.rows[start : start + _BLOCK]), start):
-            is_fence = len(cells) == 1 and str(cells[0]).startswith("```")
-            if cells.count("") < len(cells) and not is_fence:
+            count = len(cells) - cells.count("")
+            if count > 1 or (count and not str(cells[0]).startswith("```")):  # A Markdown fence.
                 yield index, cells
 
 
 def _tidied(rows: list[list[Cell]]) -> list[list[Cell]]:
-    """`rows` with every text tidied. Most need nothing, and are neither copied nor changed."""
+    """Most rows need no tidying, and are neither copied nor changed."""
     texts = {cell for cells in rows for cell in cells if isinstance(cell, str)}
     joined = "|".join(texts)
     if tidy(joined) == joined and " |" not in joined and "| " not in joined:
@@ -172,7 +192,7 @@ def _tidied(rows: list[list[Cell]]) -> list[list[Cell]]:
     return [list(map(tidied.get, cells, cells)) for cells in rows]
 
 
-def _transposed(rows: list[Row]) -> list[Row]:
+def transposed(rows: list[Row]) -> list[Row]:
     columns: dict[int, list[Cell]] = {}
     for index, cells in rows:
         for column in filled(cells):
@@ -180,3 +200,11 @@ def _transposed(rows: list[Row]) -> list[Row]:
             line.extend(itertools.repeat("", index - len(line)))
             line.append(cells[column])
     return sorted(columns.items())
+
+
+def lone_names(responses: list[Response], naming: Sequence[int]) -> list[Response]:
+    """The last rows that hold nothing but a name, and so may be notes, unless all rows do."""
+    start = len(responses)
+    while naming and start and filled(responses[start - 1].cells) == [naming[0]]:
+        start -= 1
+    return responses[start:] if start else []

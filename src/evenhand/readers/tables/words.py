@@ -1,5 +1,6 @@
 """What headers and labels are commonly called. Each test takes the `squashed` text."""
 
+import difflib
 import functools
 import re
 import unicodedata
@@ -27,6 +28,9 @@ NO_ANSWER = frozenset(["n/a", "na", "n.a.", "n.a", "-", "--", "---", "–", "—
 
 YES = frozenset(["1", "yes", "y", "true", "x", "ok", "ja", "oui", "sí", "si", "✓", "✔"])
 NO = frozenset(["0", "no", "n", "false", "none", "nein", "non"])
+
+NO_GOOD = NO_ANSWER | {"none", "none of these", "none of the above", "nothing"}
+NO_GOOD |= {"no preference", "no choice", "not answered yet"}
 
 _AGENTS = (
     "agent|applicant|bidder|buyer|candidate|child|client|customer|employee|family|heir|household"
@@ -197,6 +201,16 @@ def pair_rule(key: str) -> str | None:
     if re.fullmatch("forbid(den)?|(has|is)?conflict(s|ed)?(ofinterest)?|cois?", key):
         return "forbidden"
     return {"required": "required", "forced": "required", "avoid": "avoid"}.get(key)
+
+
+def person(key: str) -> bool:
+    return agent(key) or name(key)
+
+
+def misspelt_setting(key: str) -> str | None:
+    """The field of an agent that a header nearly names."""
+    close = difflib.get_close_matches(key, SETTINGS, 1, 0.85) if key[:1] in ("e", "m") else []
+    return SETTINGS[close[0]] if close else None
 
 
 def supply(key: str) -> bool:

@@ -1,0 +1,47 @@
+"""A job's defaults for supply and bounds, which yield to the options and to the input."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from evenhand.model.messages import note
+from evenhand.readers.draft import Draft
+from evenhand.readers.options import Options
+
+
+def default_copies(draft: Draft, options: Options, copies: int | None) -> None:
+    """For the goods of which neither the supply nor a minimum is stated."""
+    if not copies or options.copies is not None or (isinstance(options.fill, int) and options.fill):
+        return
+    unstated = [good for good, stated in draft.goods.items() if stated is None]
+    if unstated := [good for good in unstated if not draft.minimums.get(good)]:
+        draft.goods.update(dict.fromkeys(unstated, copies))
+        template = "{Which} has {count:copies}. {--goods FILE} or {--copies N} changes that."
+        draft.notes.append(note(template, which=draft.each_of(unstated), count=copies))
+
+
+def default_minimums(draft: Draft, fill: int | str) -> None:
+    for good, copies in draft.goods.items():
+        if isinstance(copies, int):
+            draft.minimums.setdefault(good, min(fill, copies) if isinstance(fill, int) else copies)
+
+
+def default_bounds(draft: Draft, defaults: Mapping[str, Any]) -> None:
+    """Give everyone a job's bounds, or the nearest that agree with those stated for them."""
+    if draft.rest.get("max_copies") is None and "max_copies" in defaults:
+        draft.rest["max_copies"] = defaults["max_copies"]
+    sizes = {
+        bound: defaults[bound] * draft.sessions
+        for bound in ("min_goods", "max_goods")
+        if bound in defaults and draft.rest.get(bound) is None
+    }
+    for name, agent in draft.agents.items() if sizes else ():
+        if not isinstance(agent, Mapping):
+            agent = {"values": agent}
+        stated = {**draft.rest, **agent}
+        least, most = stated.get("min_goods"), stated.get("max_goods")
+        added = {bound: size for bound, size in sizes.items() if stated.get(bound) is None}
+        if "min_goods" in added and isinstance(most, int):
+            added["min_goods"] = min(added["min_goods"], most)
+        if "max_goods" in added and isinstance(least, int):
+            added["max_goods"] = max(added["max_goods"], least)
+        draft.agents[name] = {**agent, **added}

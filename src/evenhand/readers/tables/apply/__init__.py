@@ -1,0 +1,1 @@
+"""Follow a plan. Nothing here guesses, and nothing here reads a header."""

@@ -1,0 +1,166 @@
+"""Gather what a table's cells say about each participant and each good."""
+
+import itertools
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from evenhand.model.sizes import MAX_COPIES, NO_LIMIT
+from evenhand.readers.draft import Catalog
+from evenhand.readers.names import Cell, key_of, some, text_of
+from evenhand.readers.options import PAIR_RULES, SETTINGS
+from evenhand.readers.tables.apply.answers import Answers, Word
+from evenhand.readers.tables.apply.good_names import GoodNames
+from evenhand.readers.tables.numbers import BadCell, Numbers
+from evenhand.readers.tables.plan import ColumnPlan, Plan
+from evenhand.readers.tables.table import Faults, Response, Spot, Table, at
+
+FRACTION = "fraction"
+"""The unit of a number below 1 in a workbook, which may stand beside percentages."""
+_MOST_REMEMBERED = 2**14  # Among more cells, looking one up is as slow as reading it.
+_SAMPLED_AGENTS = 200
+_WHOLE = {"copies": MAX_COPIES, "min": MAX_COPIES, "min_goods": MAX_COPIES}
+_WHOLE |= {"max_goods": NO_LIMIT, "max_copies": NO_LIMIT}
+
+
+@dataclass(slots=True)
+class Bidder:
+    values: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any] = field(default_factory=dict)
+    """Their limits and rules, as in the instance JSON."""
+    unit: str | None = None
+    """The sign on their values: None before the first, then "", "%" or a currency."""
+
+
+class Bids:
+    """What was read from a table, and what was met on the way that linting will speak of."""
+
+    def __init__(self, table: Table, plan: Plan, catalog: Catalog) -> None:
+        self.table, self.plan, self.faults = table, plan, Faults(table)
+        self.numbers = Numbers(plan.decimal, plan.marks_shown, table.sheet.separator)
+        self.answers, self.names = Answers(plan, self.numbers), GoodNames(table, plan, catalog)
+        self.agents: dict[str, Bidder] = {}
+        self.goods: dict[str, Spot] = {}
+        """Where each good is first named."""
+        self.supply: dict[str, dict[str, Any]] = {"copies": {}, "min": {}, "credits": {}}
+        self.details: dict[str, dict[str, str]] = {}
+        self.responses: list[Response] = []
+        """The rows of the participants, unless the table is long."""
+        self.spellings: dict[Cell, str] = {}
+        """For each way of typing a participant's name, the commonest."""
+        self.repeats: list[tuple[Response, int]] = []
+        """The answers that were given before, each with the earlier row."""
+        self.words: dict[str, list[Spot]] = {}
+        """By key, the cells that hold a word of no known worth."""
+        self.unknown_goods: dict[int, dict[str, None]] = {}
+        """By column of rules, the names that are no good's."""
+        self.entitlements: dict[str, Spot] = {}
+        """An entitlement in each unit that occurs."""
+        self.meanings: dict[Cell, tuple[Any, str]] = {}
+        rules = [column for column in plan.having(*PAIR_RULES) if column.marks is None]
+        self.personal = plan.having("detail", *SETTINGS) + rules
+        """The columns that say something about their row's participant."""
+
+    def add(self, bidder: Bidder, good: str, row: int, column: int, cell: Cell) -> None:
+        """Record a filled cell as `bidder`'s value of `good`."""
+        meaning = self.meanings.get(cell)
+        if meaning is None:
+            if len(self.meanings) > _MOST_REMEMBERED:
+                self.meanings.clear()
+            try:
+                meaning = self.meanings[cell] = self.answers.meaning(cell)
+            except BadCell as bad:
+                return self.faults.reject((row, column, cell), bad)
+            except Word:
+                return self.words.setdefault(key_of(cell), []).append((row, column, cell))
+        worth, unit = meaning
+        if type(worth) is str:
+            bidder.fields.setdefault(worth, []).append(good)
+        elif worth:
+            bidder.values[good] = worth
+            if self.table.sheet.percents:
+                cell, unit = self._as_shown((row, column, cell), unit)
+            if unit != bidder.unit and unit != FRACTION:
+                self._change_unit(bidder, unit, (row, column, cell))
+        return None
+
+    def _as_shown(self, spot: Spot, unit: str) -> tuple[Cell, str]:
+        """A cell and its unit as a workbook shows them. 0.25 may stand beside 40%, and 25 not."""
+        (row, column, cell), percents = spot, self.table.sheet.percents
+        if isinstance(cell, str) or not percents:
+            return cell, unit
+        if self.table.in_sheet(row, column) in percents:
+            return f"{100 * cell:g}%", "%"
+        return cell, FRACTION if cell < 1 else unit
+
+    def _change_unit(self, bidder: Bidder, unit: str, spot: Spot) -> None:
+        if bidder.unit is not None and ("%" in (unit, bidder.unit) or (unit and bidder.unit)):
+            template = (
+                "{text:q} cannot be compared with this {participant}'s values that {others}. "
+                "Write them all in one unit."
+            )
+            others = f"are in {bidder.unit}" if bidder.unit else "have no sign"
+            self.faults.add(spot, template, others=others)
+        else:
+            bidder.unit = unit or bidder.unit or ""
+
+    def state(self, stated: dict[str, Any], key: str, role: str, spot: Spot) -> None:
+        """Record a number of a good or of a participant. Rows that repeat it must agree."""
+        if self.answers.is_blank(spot[2]):
+            return
+        try:
+            number = self._number(role, spot[2])
+        except BadCell as bad:
+            self.faults.reject(spot, bad)
+            return
+        if stated.setdefault(key, number) != number:
+            self.faults.add(
+                spot, "{text:q} differs from the {role} given above. Keep one.", role=role
+            )
+        if role == "entitlement":
+            sign = next((sign for sign in "%/" if sign in text_of(spot[2])), "")
+            shown, unit = self._as_shown(spot, sign)
+            self.entitlements.setdefault(unit, (*spot[:2], shown))
+
+    def _number(self, role: str, cell: Cell) -> float | Fraction:
+        if role in _WHOLE:
+            return self.numbers.whole(cell, _WHOLE[role])
+        parts = re.fullmatch("([0-9]{1,9}) ?/ ?([1-9][0-9]{0,8})", text_of(cell))
+        number = Fraction(*map(int, parts.groups())) if parts else self.numbers.amount(cell)[0]
+        if role == "entitlement" and not number:
+            raise BadCell("is not a positive entitlement. Raise it, or remove the {participant}.")
+        return number
+
+    def about(self, name: str, bidder: Bidder, row: int, cells: list[Cell]) -> None:
+        """Record what a row says of its participant: limits, rules and details."""
+        for column in self.personal:
+            if (cell := at(cells, column.index)) == "":
+                continue
+            if column.role == "detail":
+                self.details.setdefault(column.header, {}).setdefault(name, text_of(cell))
+            elif column.role in PAIR_RULES:
+                self._rule(bidder, column, (row, column.index, cell))
+            else:
+                self.state(bidder.fields, column.role, column.role, (row, column.index, cell))
+
+    def _rule(self, bidder: Bidder, column: ColumnPlan, spot: Spot) -> None:
+        for name in self.names.names_in(spot[2]):
+            goods, named = self.names.find(name), (*spot[:2], name)
+            if column.role == "required" and len(goods) > 1:
+                template = "{text:q} is not one {good}. Write one of {names}."
+                self.faults.add(named, template, names=some(goods))
+            elif column.role == "required" and not goods:
+                template = "{text:q} is not {a_good}. Correct it, or list it with {--goods FILE}."
+                self.faults.add(named, template)
+            elif not goods:
+                self.unknown_goods.setdefault(column.index, {})[name] = None
+            for good in goods:
+                bidder.fields.setdefault(column.role, []).append(good)
+
+    def plain_values(self) -> list[list[float]]:
+        """The values of the first participants who have any, if all are numbers and no ranks."""
+        bidders = itertools.islice(self.agents.values(), _SAMPLED_AGENTS)
+        sample = [list(bidder.values.values()) for bidder in bidders if bidder.values]
+        are_plain = all(isinstance(value, float) for values in sample for value in values)
+        return sample if are_plain and self.plan.answers == "worth" else []

@@ -1,0 +1,161 @@
+"""Walk through a table's rows, in each of the three ways in which it can hold answers."""
+
+from collections import Counter
+from typing import Any
+
+from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS
+from evenhand.readers.draft import Catalog, Draft, to_borda
+from evenhand.readers.names import Cell, key_of, spellings
+from evenhand.readers.options import FORBIDDEN, PAIR_RULES
+from evenhand.readers.size_checks import check_limit
+from evenhand.readers.tables.apply.bids import Bidder, Bids
+from evenhand.readers.tables.plan import NO_RESPONSE, ColumnPlan, Plan
+from evenhand.readers.tables.table import Response, Row, Table, at
+
+
+def apply(table: Table, plan: Plan, catalog: Catalog) -> Bids:
+    bids = Bids(table, plan, catalog)
+    check_limit(len(set(bids.names.goods.values())), MAX_GOODS, "goods", table.sheet.place)
+    if plan.layout == "long":
+        _read_long(bids)
+    elif plan.is_grid:
+        _read_grid(bids)
+    else:
+        _read_named_goods(bids)
+    return bids
+
+
+def _bidders(bids: Bids) -> list[tuple[Bidder, int, list[Cell]]]:
+    """Each participant with their row. A row at fault still comes, so that its cells are checked."""
+    table, plan = bids.table, bids.plan
+    reasons = {row.index: row.reason for row in plan.rows}
+    naming = [column.index for column in plan.having("name")]
+    counted = (entry for entry in table.body if reasons.get(entry[0]) not in NO_RESPONSE)
+    responses = table.responses(counted, naming)
+    bids.responses = [response for response in responses if response.row not in reasons]
+    check_limit(len(bids.responses), MAX_AGENTS, "participants", table.sheet.place)
+    if "duplicate" in reasons.values():
+        names = (r.name for r in responses if reasons.get(r.row, "duplicate") == "duplicate")
+        bids.spellings = spellings(Counter(names))
+    first_rows: dict[str, int] = {}
+    found = []
+    for response in bids.responses:
+        (name, row, cells), bidder = response, Bidder()
+        name = bids.spellings.get(name, name)
+        if not name:
+            template = "the {participant}'s name is missing. Fill it in, or delete the row."
+            bids.faults.add((row, (naming or [0])[0], ""), template)
+        elif (earlier := first_rows.setdefault(key_of(name), row)) != row:
+            bids.repeats.append((response, earlier))
+        else:
+            bids.agents[name] = bidder
+        bids.about(name, bidder, row, cells)
+        found.append((bidder, row, cells))
+    return found
+
+
+def _read_grid(bids: Bids) -> None:
+    table, plan = bids.table, bids.plan
+    goods = {c.index: bids.names.goods[c.slot, c.good] for c in plan.having("value")}
+    for index, good in goods.items():
+        bids.goods.setdefault(good, table.heading(index))
+    roles = {row.index: row.role for row in plan.rows if row.role != "ignore"}
+    for row, cells in table.body if roles else ():
+        for index, good in goods.items() if row in roles else ():
+            bids.state(bids.supply[roles[row]], good, roles[row], (row, index, at(cells, index)))
+    for bidder, row, cells in _bidders(bids):
+        for index, cell in enumerate(cells):
+            if cell != "" and index in goods:
+                bids.add(bidder, goods[index], row, index, cell)
+
+
+def _read_named_goods(bids: Bids) -> None:
+    """Choices and lists. A good is worth its rank for now, or 1 if the order means nothing."""
+    columns, is_ranked = bids.plan.having("value"), bids.plan.answers == "rank"
+    for bidder, row, cells in _bidders(bids):
+        for column in columns:
+            for rank, name in enumerate(bids.names.named(column, (row, cells)), column.rank):
+                if name == "":
+                    continue
+                good, worth = bids.names.goods[column.slot, name], rank if is_ranked else 1
+                bids.goods.setdefault(good, (row, column.index, name))
+                if bidder.values.setdefault(good, worth) != worth:
+                    template = "{text:q} is named twice in this row. Keep its best place only."
+                    bids.faults.add((row, column.index, good), template)
+
+
+def _read_long(bids: Bids) -> None:
+    plan, rows = bids.plan, bids.names.rows
+    agent, good = (plan.having(role)[0].index for role in ("name", "good"))
+    value = next(column.index for column in plan.having("value") if not column.divisor)
+    stock = [column.index for column in plan.having("copies")][:1]
+    extras = [column for column in plan.columns if column.marks or column.divisor]
+    width = max(agent, good, value) + 1
+    rows = [e if len(e[1]) >= width else (e[0], e[1] + [""] * (width - len(e[1]))) for e in rows]
+    names = bids.spellings = spellings(Counter([cells[agent] for _, cells in rows]))
+    goods = {cell: name for (_, cell), name in bids.names.goods.items()}
+    first_rows: dict[str, dict[str, int]] = {name: {} for name in names.values() if name}
+    check_limit(len(first_rows), MAX_AGENTS, "participants", bids.table.sheet.place)
+    bids.agents = {name: Bidder() for name in first_rows}
+    for row, cells in rows:
+        who, what, cell = names[cells[agent]], goods.get(cells[good]), cells[value]
+        if not who:
+            bids.faults.add((row, agent, ""), "the {participant} is missing. Fill it in.")
+            continue
+        bidder = bids.agents[who]
+        if bids.personal:
+            bids.about(who, bidder, row, cells)
+        if not what:
+            if cell != "":
+                bids.faults.add((row, good, ""), "the {good} is missing. Fill it in.")
+            continue
+        if what not in bids.goods:
+            bids.goods[what] = row, good, what
+        if (earlier := first_rows[who].setdefault(what, row)) != row:
+            bids.repeats.append((Response(who, row, cells), earlier))
+        elif extras:
+            _read_pair(bids, bidder, what, (row, cells), value, extras)
+        elif cell != "":
+            bids.add(bidder, what, row, value, cell)
+        for index in stock:
+            bids.state(bids.supply["copies"], what, "copies", (row, index, at(cells, index)))
+
+
+def _read_pair(
+    bids: Bids, bidder: Bidder, good: str, entry: Row, value: int, extras: list[ColumnPlan]
+) -> None:
+    """A row of a long table in which other columns may mark a rule, or stand in for the value."""
+    row, cells = entry
+    keys = {c: key_of(cell) for c in extras if (cell := at(cells, c.index)) != ""}
+    rules = {column.role for column, key in keys.items() if key in (column.marks or ())}
+    if cells[value] != "" and FORBIDDEN not in rules:
+        bids.add(bidder, good, row, value, cells[value])
+    for rule in rules:
+        bidder.fields.setdefault(rule, []).append(good)
+    for column in keys:
+        if column.divisor and good not in bidder.values:
+            is_ruled = any(good in bidder.fields.get(rule, ())[-2:] for rule in PAIR_RULES)
+            if not is_ruled and (score := bids.numbers.plain(cells[column.index])) > 0:
+                bidder.values[good] = score / column.divisor
+
+
+def draft_of(bids: Bids, max_copies: int | None) -> Draft:
+    """`max_copies` is how often someone may get an activity that several time slots offer."""
+    goods = {good: bids.supply["copies"].get(good) for good in bids.goods}
+    agents: dict[str, Any] = {}
+    for name, bidder in bids.agents.items():
+        agent = agents[name] = {"values": bidder.values, **bidder.fields}
+        for rule in PAIR_RULES if bidder.fields else ():
+            if rule in agent:
+                agent[rule] = list(dict.fromkeys(agent[rule]))
+                goods |= {good: None for good in agent[rule] if good not in goods}
+    draft = Draft(bids.table.sheet.place, goods, agents, is_table=True, details=bids.details)
+    draft.minimums, draft.credits = bids.supply["min"], bids.supply["credits"]
+    draft.first_use = {good: bids.table.about(spot) for good, spot in bids.goods.items()}
+    draft.one_copy = bids.plan.layout == "list"
+    if slots := bids.names.slots():
+        draft.rest["groups"] = bids.names.groups(1 if max_copies is None else max_copies)
+        draft.listed_as, draft.sessions, draft.one_copy = bids.names.activities, len(slots), True
+    if bids.plan.answers == "rank":
+        to_borda(draft)
+    return draft

@@ -1,0 +1,101 @@
+"""A plan in the making."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from evenhand.readers.assumptions import Assumptions
+from evenhand.readers.tables import words
+from evenhand.readers.tables.column import Column
+from evenhand.readers.tables.columns import Columns
+from evenhand.readers.tables.numbers import Numbers, marks_shown
+from evenhand.readers.tables.plan import ColumnPlan, Layout, Plan, RowPlan
+
+
+class Proposal:
+    """Each step of guessing takes some of the `free` columns, and gives them a role."""
+
+    def __init__(self, columns: Columns, assumed: Assumptions) -> None:
+        self.columns, self.assumed = columns, assumed
+        self.table, self.options, self.catalog = columns.table, columns.options, columns.catalog
+        self.free = list(columns.all)
+        self.rows: dict[int, RowPlan] = {}
+        self.layout: Layout = "grid"
+        self.scale = dict(columns.notation.scale)
+        self.negative = self.options.negative
+        self.marks_shown = self.system = ""
+        self.stated_rows: dict[int, str] = {}
+        """The role that an option gives to each of some rows."""
+        self._taken: dict[Column, dict[str, Any]] = {}
+
+    def stated(self, role: str) -> list[Column]:
+        """The columns to which options give a role."""
+        return [column for column in self.columns.all if column.stated == role]
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column, fields in self._taken.items() if fields["role"] in roles]
+
+    def take(self, columns: Iterable[Column], role: str, **fields: Any) -> None:
+        """Give columns a role, and further fields of their `ColumnPlan`."""
+        self.take_each({column: {"role": role, **fields} for column in columns})
+
+    def take_each(self, fields: dict[Column, dict[str, Any]]) -> None:
+        self._taken |= fields
+        self.free = [column for column in self.free if column not in fields]
+
+    def set_aside(self, columns: Iterable[Column]) -> None:
+        """Leave columns unread, but keep those that a list of results should show."""
+        self.take_each({c: {"role": "detail" if self._is_detail(c) else "ignore"} for c in columns})
+
+    def _is_detail(self, column: Column) -> bool:
+        if not (column.header and column.sample) or column.index in self.table.header.system:
+            return False
+        if column.is_timestamp or column.question or words.asks_why(column.header):
+            return False
+        # Lists are handed out, and "Not with" or an "anonymous" address has no place in them.
+        if words.rule_kind(column.header) in ("apart", "forbidden", "avoid"):
+            return False
+        if column.is_email and not any("@" in str(cell) for cell in column.sample):
+            return False
+        clutter = words.total, words.average, words.remark, words.counter
+        return not any(kind(column.key) for kind in clutter)
+
+    def set_aside_headless(self, *spared: Column) -> None:
+        headless = [column for column in self.free if not column.header and column not in spared]
+        self.take(headless, "ignore", reason="headless")
+
+    def remarks(self) -> set[int]:
+        """The unread columns whose cells, unlike a timestamp, do not show that anyone answered."""
+        unread = [c for c in self.having("ignore", "detail") if "reason" not in self._taken[c]]
+        return {c.index for c in unread if not c.is_email and not c.is_timestamp}
+
+    def leave_out(self, row: int, label: str, reason: str) -> None:
+        self.rows[row] = RowPlan(row, label, "ignore", reason)
+
+    def numbers_in(self, columns: Iterable[Column]) -> Numbers:
+        """Let these columns show the decimal mark, and give a reader of the table's numbers."""
+        if not self.options.decimal:
+            rows = (cells for _, cells in self.table.body)
+            self.marks_shown = marks_shown(rows, {column.index for column in columns})
+        return Numbers(self.options.decimal, self.marks_shown, self.table.sheet.separator)
+
+    def plan(self) -> Plan:
+        """The plan so far. A column that is still free has its stated role, or holds values."""
+        columns = []
+        for column in self.columns.all:
+            fields = self._taken.get(column) or {"role": column.stated or "value"}
+            key = self.columns.key(column)
+            columns.append(ColumnPlan(column.index, key, column.header, **fields))
+        return Plan(
+            self.table.sheet.title,
+            self.table.transposed,
+            tuple(index for index, _ in self.table.header.rows),
+            self.layout,
+            tuple(columns),
+            tuple(self.rows[row] for row in sorted(self.rows)),
+            "rank" if self.options.ranked or self.layout == "choices" else "worth",
+            self.scale,
+            self.negative,
+            self.options.decimal,
+            self.marks_shown,
+            self.system,
+        )

@@ -1,0 +1,221 @@
+"""Sheets that are not what their plan takes them for. Each would cause many faults; this names it."""
+
+import itertools
+import re
+from collections.abc import Iterator
+
+from evenhand.model.errors import Problem
+from evenhand.model.vocabulary import masked
+from evenhand.readers.names import Cell, key_of, text_of
+from evenhand.readers.questions import answer, stop
+from evenhand.readers.tables import words
+from evenhand.readers.tables.columns import Columns
+from evenhand.readers.tables.numbers import is_number
+from evenhand.readers.tables.plan import Plan
+from evenhand.readers.tables.table import Row, at, filled
+
+ONE_TABLE = (
+    "A sheet holds one table: move this one to a sheet or a file of its own. If it lists the "
+    "{goods}, give that file with {--goods FILE}."
+)
+_MOST_HEADER_ROWS = 4
+_MOST_CHECKED = 5000
+"""In a longer table, only the rows after a gap or a title are checked."""
+
+
+def second_table(columns: Columns) -> Iterator[Problem]:
+    """A second table further down, whose rows would be taken for participants."""
+    table, left = columns.table, columns.first.index
+    body, named = table.body, set(map(key_of, columns.row_roles))
+    for position in range(1, len(body) - 1):
+        (row, cells), (above, before) = body[position], body[position - 1]
+        gap = row - above > 1
+        apart = gap or (position > 1 and _is_title(before))
+        if (not apart and len(body) > _MOST_CHECKED) or key_of(at(cells, left)) in named:
+            continue
+        spot = row, filled(cells)[0], cells[filled(cells)[0]]
+        if len(filled(cells)) > 1 and table.repeats_header(cells):
+            yield table.fault(
+                spot,
+                "{text:q} repeats the header, so a second table is stacked below the first. If its "
+                "rows belong to the first, delete this one. Otherwise move it to a file of its own.",
+            )
+        elif _is_header(columns, cells, body[position + 1][1], apart) or (
+            gap and _lists_goods(columns, position + _is_title(cells))
+        ):
+            yield table.fault(spot, "{text:q} starts a second table, below the first. " + ONE_TABLE)
+
+
+def _is_title(cells: list[Cell]) -> bool:
+    return len(cells) - cells.count("") == 1
+
+
+def _is_header(columns: Columns, cells: list[Cell], below: list[Cell], apart: bool) -> bool:
+    """Whether a row holds headings. With no gap above, only those of a table of goods count."""
+    is_value, used = columns.notation.is_value, filled(cells)
+    if len(used) < 2 or not (apart or words.good(words.squashed(cells[used[0]]))):
+        return False
+    if any(is_value(cells[i]) or key_of(cells[i]) in words.NO_ANSWER for i in used):
+        return False
+    corner, *keys = (words.squashed(cells[index]) for index in used[:20])
+    named = words.person(corner) or words.good(corner)
+    kinds = words.copies, words.most, words.least, words.group, words.good, words.setting
+    under = [cell for index in used[1:] if (cell := at(below, index)) != ""]
+    over_values = bool(under) and all(map(is_value, under))
+    if named and any(kind(key) for key in keys for kind in kinds):
+        return apart or over_values
+    if named and all(words.choice_rank(cells[index]) for index in used[1:]):
+        return apart
+    numeric = any(column.is_numeric and column.index in used for column in columns.all)
+    wide = len(used) > 2 or used[0] > columns.first.index
+    return apart and over_values and (named or (wide and numeric))
+
+
+def _lists_goods(columns: Columns, position: int) -> bool:
+    """Whether rows go on with goods and numbers, where those above have participants."""
+    table, left = columns.table, columns.first.index
+    rows = [cells for _, cells in table.body[position : position + 2]]
+    if len(rows) < 2 or not all(is_number(at(cells, left + 1)) for cells in rows):
+        return False
+    above = [cells for _, cells in table.body[: min(position, 200)]]
+    goods = {key_of(cell) for cells in (table.header.cells, *above) for cell in cells[left + 1 :]}
+
+    def is_good(cells: list[Cell]) -> bool:
+        name = text_of(at(cells, left))
+        is_known = key_of(name) in goods or columns.catalog.find(name)
+        return bool(name and is_known) and not is_number(name)
+
+    return all(map(is_good, rows)) and not any(map(is_good, above))
+
+
+def taller_header(columns: Columns) -> list[Problem]:
+    """For a table that cannot be read: the cause, if its header seems to have several rows."""
+    table, left, header = columns.table, columns.first.index, columns.table.header.cells
+    if columns.options.header_rows is not None or len(table.header.rows) != 1:
+        return []
+
+    def is_heading(entry: Row) -> bool:
+        texts = [cell for cell in entry[1] if cell != ""]
+        is_unnamed = at(entry[1], left) in ("", at(header, left))
+        return is_unnamed and not any(map(columns.notation.is_value, texts))
+
+    below = [cells for _, cells in itertools.takewhile(is_heading, table.body[:_MOST_HEADER_ROWS])]
+    over = header[left : max(map(len, below), default=0)]
+    spans = any(at(header, index) == "" for cells in below for index in filled(cells))
+    if not (spans or len(set(over)) < len(over) or any(at(cells, left) for cells in below)):
+        below = []
+    above, labels = 0, [key_of(cell) for cell in header if cell != ""]
+    if (below or len(set(labels)) < len(labels)) and not table.transposed:
+        for row, cells in reversed(table.above):
+            if row + above + 1 != table.header_row or filled(cells) == [left]:
+                break
+            above += 1
+    if not (above or below) or any(map(table.repeats_header, below)):
+        return []
+    count, lines = above + 1 + len(below), "columns" if table.transposed else "rows"
+    template = "the header seems to take up {count} {lines}."
+    joined = answer("they belong together", header_rows=count)
+    spot = table.header_row - above, left, ""
+    return [stop(table.ask(spot, template, joined, count=count, lines=lines))]
+
+
+def misfits(columns: Columns, plan: Plan) -> Iterator[Problem]:
+    """Signs that a table has no header, or runs the other way."""
+    options, may_lack_header = columns.options, columns.table.sheet.labels is None
+    if plan.layout == "long" and may_lack_header:
+        yield from _headless_long(columns, plan)
+    if plan.layout == "long" and not options.layout:
+        yield from _sides_swapped(columns, plan)
+    if plan.is_grid and not options.layout:
+        if may_lack_header and options.header_rows is None:
+            yield from _headless_grid(columns, plan)
+        if not plan.transposed:
+            yield from _goods_down_the_side(columns, plan)
+    if plan.layout == "form":
+        yield from _question_asked_twice(columns, plan)
+
+
+def _headless_long(columns: Columns, plan: Plan) -> Iterator[Problem]:
+    table, value = columns.table, plan.having("value")[0]
+    if table.header.rows and columns.notation.is_value(value.header):
+        answers = [
+            answer("each row is {participant}, {good} and value", layout="long", header_rows=0),
+            answer("each row is paper, reviewer and score", layout="openreview"),
+        ]
+        first, second = (text_of(at(table.header.cells, index)) for index in (0, 1))
+        if re.match("paper|submission", first, re.I) or re.search("^~|@|^reviewer", second, re.I):
+            answers.reverse()
+        template = "{text:q} is a value, not a header. A first row agent,good,value would do."
+        yield stop(table.ask(table.heading(value.index), template, *answers))
+
+
+def _sides_swapped(columns: Columns, plan: Plan) -> Iterator[Problem]:
+    """A column such as "Paper" is taken for the participants merely because it comes first."""
+    agent, good = (columns.having(plan, role)[0] for role in ("name", "good"))
+    are_goods = words.good(good.key) or any(columns.catalog.find(text_of(c)) for c in good.sample)
+    if words.good(agent.key) and not agent.stated and not are_goods:
+        swapped = answer("it does", **columns.giving(good, "name"))
+        as_read = answer("it lists the {participants}", **columns.giving(agent, "name"))
+        spot = columns.table.heading(agent.index)
+        yield stop(columns.table.ask(spot, "{text:q} may list the {goods}.", swapped, as_read))
+
+
+def _headless_grid(columns: Columns, plan: Plan) -> Iterator[Problem]:
+    """A first row that reads like a participant's, who would be lost."""
+    for column in columns.having(plan, "name"):
+        is_corner = not column.header or "\\" in column.header or words.counter(column.key)
+        if is_corner or column.names_people or column.is_aside or words.good(column.key):
+            return
+    unlisted = [column for column in columns.having(plan, "value") if not column.listed]
+    headers = [column.header.lower() for column in unlisted]
+    if headers and all(columns.notation.is_value(h) or h in words.NO_ANSWER for h in headers):
+        yield stop(
+            columns.table.ask(
+                columns.table.heading(unlisted[0].index),
+                "{text:q} looks like a value, not the name of {a_good}.",
+                answer("there is no header row, and letters may name the {goods}", header_rows=0),
+                answer("this row does name the {goods}", layout="grid"),
+            )
+        )
+
+
+def _goods_down_the_side(columns: Columns, plan: Plan) -> Iterator[Problem]:
+    table, naming, goods = (
+        columns.table,
+        columns.having(plan, "name"),
+        columns.having(plan, "value"),
+    )
+    signs = [column for column in naming if words.good(column.key) and not column.stated]
+    signs += [column for column in goods if words.stock(column.key)]
+    if naming and table.body and not any(column.listed for column in goods):
+        names = (text_of(at(cells, naming[0].index)) for _, cells in table.body[:5])
+        signs += naming if all(map(columns.catalog.find, names)) else []
+    if signs:
+        yield stop(
+            table.ask(
+                table.heading(signs[0].index),
+                "{text:q} suggests that the {goods} run down the side.",
+                answer("each row is {a_good}", transpose=True),
+                answer("each row is {a_participant}", layout="grid"),
+            )
+        )
+
+
+def _question_asked_twice(columns: Columns, plan: Plan) -> Iterator[Problem]:
+    table, first = columns.table, dict[tuple[str, str], int]()
+    for column, planned in zip(columns.having(plan, "value"), plan.having("value"), strict=True):
+        earlier = first.setdefault((planned.slot, key_of(planned.good)), column.index)
+        if column.question and earlier != column.index:
+            asked = masked(column.question[0])
+            yield stop(
+                table.ask(
+                    table.heading(column.index),
+                    "{text:q} names the same {good} as {earlier}.",
+                    answer(
+                        "its question does not count",
+                        ignore=[asked if len(asked) < 60 else f"{asked[:50]}*"],
+                    ),
+                    answer("each question is about a time slot", layout="slots"),
+                    earlier=table.address(table.header_row, earlier),
+                )
+            )

@@ -1,0 +1,85 @@
+"""The plan of a table: plain data that says how each column and row is to be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Layout = Literal["grid", "form", "long", "choices", "list"]
+
+NO_RESPONSE = ("trial", "unfinished", "blank")
+"""The reasons for leaving out a row that take it out of the numbering of nameless participants."""
+
+
+@dataclass(frozen=True)
+class ColumnPlan:
+    index: int
+    """Counted from 0. In a transposed table, it is a row of the sheet."""
+    key: str
+    """What names this column, and no other, in an option."""
+    header: str
+    role: str
+    """One of `options.ROLES`. A table of goods has roles of its own."""
+    reason: str = ""
+    """Why the role is in doubt, if it is: "headless", "unbracketed" or "position"."""
+    good: str = ""
+    """In a grid, the good that the column values."""
+    rank: int = 0
+    """Where cells name goods, the rank of the first good in a cell."""
+    separator: str = ""
+    """What stands between the goods in a cell, if it may name several."""
+    prefix: str = ""
+    """What goes before each name in a cell, as "Mon " before "am"."""
+    slot: str = ""
+    """The time slot or session of the column's goods."""
+    marks: frozenset[str] | None = None
+    """In a long table, the keys of the cells that put this column's rule on their own row."""
+    divisor: int = 0
+    """In a long table, makes this the value of rows that have no other, divided by this."""
+
+
+@dataclass(frozen=True)
+class RowPlan:
+    """A row below the header that is not read as someone's answers."""
+
+    index: int
+    label: str
+    role: str
+    """"copies", "min" or "credits" of each good, or else "ignore"."""
+    reason: str = ""
+    """"stated" by an option, "total", "false total", "tally", "note" or "duplicate";
+    or one of `NO_RESPONSE`."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Rows and columns count from 0 and are the sheet's own, as in `Problem.cell`."""
+
+    sheet: str
+    transposed: bool
+    header_rows: tuple[int, ...]
+    layout: Layout
+    columns: tuple[ColumnPlan, ...]
+    """Every column that has a header or a filled cell."""
+    rows: tuple[RowPlan, ...] = ()
+    answers: Literal["worth", "rank"] = "worth"
+    scale: Mapping[str, float | str] = field(default_factory=dict)
+    """By the key of a word, its worth or its rule."""
+    negative: str | None = None
+    decimal: str | None = None
+    """The decimal mark of every number, if an option states it."""
+    marks_shown: str = ""
+    """The decimal marks that other numbers show, if there is one such as 1,200 to decide."""
+    system: str = ""
+    """The program that exported the table, if that is known."""
+
+    def having(self, *roles: str) -> list[ColumnPlan]:
+        return [column for column in self.columns if column.role in roles]
+
+    @property
+    def unused(self) -> list[ColumnPlan]:
+        """The columns that have no effect on who gets what."""
+        return self.having("ignore", "detail")
+
+    @property
+    def is_grid(self) -> bool:
+        return self.layout in ("grid", "form")
