@@ -1,12 +1,30 @@
 """What a person does on the page, for the tests that drive a browser."""
 
 import json
+import os
+import re
 import shlex
+import subprocess
+import sys
 import zipfile
+from contextlib import contextmanager
 
 import pytest
 
 FLAG = r"(?<![\w-])--[a-z]"
+
+
+@contextmanager
+def serving(folder):
+    """The address of a real `evenhand serve`, which must leave its folder and its TMPDIR empty."""
+    command = [sys.executable, "-m", "evenhand", "serve", "--port", "0"]
+    environment = os.environ | {"TMPDIR": str(folder)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=folder, env=environment) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline().decode())[0]
+        finally:
+            server.terminate()
+    assert not list(folder.iterdir())
 
 
 def settle(page):
@@ -60,8 +78,15 @@ def divide(page):
         press(page, "Continue")
     press(page, "Divide")
     assert page.is_visible("#report h1"), page.locator(
-        ":is(.problems, .cautions) li"
+        ":is(.problems, .asked, .cautions) li"
     ).all_inner_texts()
+
+
+def take_turn(page, heir, points, word):
+    press(page, f"Take my turn, {heir}")
+    for box, number in zip(page.locator("#turn-points input").all(), points, strict=True):
+        box.fill(str(number))
+    page.fill("#turn-secret", word)
 
 
 def printed(page, name):

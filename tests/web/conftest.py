@@ -1,28 +1,18 @@
 import os
 import random
-import re
 import shutil
-import subprocess
-import sys
 
 import pytest
-from browsing import settle
+from browsing import serving, settle
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 
 
 @pytest.fixture(scope="session")
 def address(tmp_path_factory):
-    """That of a real `evenhand serve`, which must leave its folder and its TMPDIR empty."""
-    folder = tmp_path_factory.mktemp("server")
-    command = [sys.executable, "-m", "evenhand", "serve", "--port", "0"]
-    environment = os.environ | {"TMPDIR": str(folder)}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=folder, env=environment) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline().decode())[0]
-        finally:
-            server.terminate()
-    assert not list(folder.iterdir())
+    """That of a real `evenhand serve`."""
+    with serving(tmp_path_factory.mktemp("server")) as found:
+        yield found
 
 
 @pytest.fixture(scope="module")

@@ -18,8 +18,8 @@ import pytest
 import evenhand
 from evenhand.readers.files.source import Upload
 from evenhand.web import app, limits
+from evenhand.web.controls import PAGE_JOBS
 from evenhand.web.downloads import DOWNLOADS
-from evenhand.web.presets import PRESETS
 from evenhand.web.reading import loaded
 from evenhand.web.server import open_server
 from evenhand.web.submission import Submission
@@ -86,7 +86,7 @@ def test_every_answer_has_the_policy(client, path):
 
 
 def test_the_examples_are_those_of_the_repository(client):
-    for name in (name for preset in PRESETS.values() for name in preset.example.values()):
+    for name in (name for job in PAGE_JOBS.values() for name in job.example.values()):
         assert client.get(f"/static/{name}").data == (ROOT / "examples" / name).read_bytes()
     table, data = (evenhand.load(ROOT / "examples" / f"food-bank.{e}") for e in ("csv", "json"))
     assert table.digest == data.digest
@@ -98,7 +98,7 @@ def test_a_private_division_gives_out_no_values(client):
     shown.append(json.dumps(finish(client, start(client, task="read", file=ESTATE, private="on"))))
     assert not re.search(r"\b(260|290|340|450)\b", " ".join(shown))
     offered = {name for name in DOWNLOADS if client.get(f"{job}/{name}").status_code == 200}
-    assert offered == {"lists.html", "report.html"}
+    assert offered == {"lists.html", "report.html", "job.xlsx"}
     assert re.findall(r"\b(260|290)\b", client.get(f"{job}/pages/1").text)[0] == "290"
     assert client.get(f"{job}/pages/3").status_code == 404
 

@@ -21,10 +21,11 @@ from browsing import (
     reload,
     repeats,
     settle,
+    take_turn,
     upload,
 )
 
-from evenhand.web.presets import PRESETS
+from evenhand.web.controls import PAGE_JOBS
 
 from support import CASES, ROOT, real_data
 
@@ -36,20 +37,20 @@ def holders(given):
     return Counter(good for bundle in given.values() for good in bundle)
 
 
-@pytest.mark.parametrize("job", PRESETS)
-def test_each_example_on_a_phone(opening, job, command, tmp_path, monkeypatch):
-    page, preset = opening, PRESETS[job]
+@pytest.mark.parametrize("name", PAGE_JOBS)
+def test_each_example_on_a_phone(opening, name, command, tmp_path, monkeypatch):
+    page, job = opening, PAGE_JOBS[name]
     page.set_viewport_size({"width": 340, "height": 640})
-    choose_job(page, preset.title)
+    choose_job(page, job.title)
     for step in "Try an invented example", "Continue", "Divide":
-        assert not page.locator(":is(.problems, .cautions) li:visible").all_inner_texts()
+        assert not page.locator(":is(.problems, .asked, .cautions) li:visible").all_inner_texts()
         press(page, step)
         assert fits(page)
         assert not re.search(FLAG, page.inner_text("main").replace(page.inner_text("#command"), ""))
     expect(page.locator("#report h1")).to_contain_text(re.compile("^(All|Everyone) "))
     assert repeats(page, tmp_path, command, monkeypatch)
-    given, text = bundles(page, tmp_path), printed(page, preset.lists).inner_text()
-    assert all(name in text for name in [*given, *holders(given)])
+    given, text = bundles(page, tmp_path), printed(page, job.lists).inner_text()
+    assert all(listed in text for listed in [*given, *holders(given)])
 
 
 def test_a_teacher_prints_class_lists_then_has_changes(opening, command, tmp_path, monkeypatch):
@@ -147,13 +148,6 @@ def test_a_chair_goes_from_hotcrp_and_back(opening, tmp_path):
     ]
 
 
-def take_turn(page, heir, points, word):
-    press(page, f"Take my turn, {heir}")
-    for box, number in zip(page.locator("#turn-points input").all(), points, strict=True):
-        box.fill(str(number))
-    page.fill("#turn-secret", word)
-
-
 def test_heirs_take_turns_in_private(opening, tmp_path):
     page = opening
 
@@ -187,10 +181,10 @@ def test_heirs_take_turns_in_private(opening, tmp_path):
 
     press(page, "Heir B")
     page.fill("#unlock-secret", "quince")
-    press(page, "Open")
+    press(page, "Go on")
     expect(page.locator("#own-page")).to_be_hidden()
     page.fill("#unlock-secret", "medlar")
-    press(page, "Open")
+    press(page, "Go on")
     assert "39" in (own := private.findall(page.inner_text("#own-page")))
     assert not {"57", "26", "17"} & set(own)
     press(page, "Close and hide")
@@ -205,7 +199,7 @@ def test_a_food_bank_is_warned_of_flat_values(opening, tmp_path):
     page = opening
     choose_job(page, "Share out stock")
     upload(page, FIELD / "stock-row.csv")
-    page.locator("#table-warnings .tools button").click()
+    page.locator("#wishes-questions .tools button").first.click()
     expect(page.locator("#understood")).to_contain_text("3 agencies and 3 products")
     press(page, "Continue")
     expect(page.locator("#cautions")).to_contain_text("one agency may get the whole stock")

@@ -206,11 +206,15 @@ def test_fixing_a_bad_cell_far_down(page, tmp_path):
 def test_an_example_does_not_destroy_what_was_typed(page):
     cell(page, "B1").fill("heirloom")
     press(page, "Try an invented example")
+    press(page, "Cancel")
+    expect(cell(page, "B1")).to_have_value("heirloom")
+    press(page, "Try an invented example")
+    press(page, "Go on without saving")
+    expect(page.locator("#understood")).to_contain_text("6 participants")
     press(page, "Continue")
     expect(page.locator("#reading-shown")).to_contain_text("Monday 9:00")
     page.go_back()
-    press(page, "Bring back what I typed")
-    expect(cell(page, "B1")).to_have_value("heirloom")
+    expect(page.locator("#wishes")).to_be_visible()
 
 
 def test_long_work_shows_progress_outlives_a_reload_and_stops(page, saved, hard_instance, tmp_path):

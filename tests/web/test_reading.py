@@ -1,6 +1,5 @@
 """What the page says before dividing, and that its buttons and its command do as they say."""
 
-import dataclasses
 import itertools
 import json
 import re
@@ -9,16 +8,13 @@ import shlex
 import pytest
 from browsing import FLAG
 
-import evenhand
 from evenhand.clock import Clock
+from evenhand.model.messages import Fix, Message
 from evenhand.readers.files.source import Upload
-from evenhand.readers.options import Options
-from evenhand.web.controls import CONTROLS
-from evenhand.web.derived import even_loads, with_loads
-from evenhand.web.messages import Voice
-from evenhand.web.presets import PRESETS
+from evenhand.readers.options import OPTIONS
+from evenhand.web.controls import CONTROLS, PAGE_JOBS, jobs_json
+from evenhand.web.messages import PageWords
 from evenhand.web.reading import loaded
-from evenhand.web.run import CREDITS, READING, RULES
 from evenhand.web.submission import Submission
 from evenhand.web.tasks import perform
 
@@ -33,7 +29,7 @@ FIELD = [
 
 def sent(path, job="general", **parts):
     """Paths are sent as files, lists as typed rows, and the rest as what controls hold."""
-    files, fields = {}, {"preset": job, **PRESETS[job].defaults}
+    files, fields = {}, {"job": job}
     for name, part in {"file": path, **parts}.items():
         if isinstance(part, str):
             fields[name] = part
@@ -49,7 +45,7 @@ def shown(submission, task="read"):
 
 
 def messages(answer):
-    return [own for key in ("problems", "warnings", "cautions") for own in answer.get(key, [])]
+    return [said for key in ("problems", "questions", "cautions") for said in answer.get(key, [])]
 
 
 @pytest.fixture
@@ -59,8 +55,8 @@ def repeated(command, tmp_path, monkeypatch):
     def divide(submission):
         answer = perform("divide", submission, Clock(20))
         assert not re.findall(FLAG + r"\S*", json.dumps(answer.shown | {"command": ""}))
-        for name, file in answer.division.inputs.items():
-            (tmp_path / name).write_bytes(file.content)
+        for file in answer.division.inputs:
+            (tmp_path / file.name).write_bytes(file.content)
         monkeypatch.chdir(tmp_path)
         assert command(*shlex.split(answer.shown["command"])[1:]).status == 0
         written = json.loads((tmp_path / "result.json").read_text())
@@ -76,18 +72,18 @@ def goods_of(path):
 
 
 @pytest.mark.parametrize(
-    ("path", "job"), list(zip(FIELD, itertools.cycle(PRESETS))), ids=[path.name for path in FIELD]
+    ("path", "job"), list(zip(FIELD, itertools.cycle(PAGE_JOBS))), ids=[path.name for path in FIELD]
 )
 def test_no_message_names_a_flag_and_the_command_repeats_the_run(path, job, repeated):
     parts = {"goods": goods_of(path)}
-    for _ in range(4):
+    for _ in range(6):
         answer = shown(sent(path, job, **parts))
-        assert not re.findall(
-            FLAG + r"\S*", json.dumps(answer | {"rows": None}, ensure_ascii=False)
-        )
-        fixes = [fix for problem in answer.get("problems", []) for fix in problem.get("fixes", [])]
-        if "problems" in answer and (words := (answer.get("table") or {}).get("words")):
-            scale = ",".join(f"{key}={worth or 1}" for _, worth, key in words)
+        said = json.dumps(answer | {"rows": None}, ensure_ascii=False)
+        assert not re.findall(FLAG + r"\S*", said)
+        stopping = [*answer.get("problems", []), *answer.get("questions", [])]
+        fixes = [fix for message in stopping for fix in message["fixes"]]
+        if (table := answer.get("table")) and table["asks_words"]:
+            scale = ",".join(f"{key}={worth or 1}" for _, worth, key in table["words"])
             fixes.append({"options": {"scale": scale}, "parts": {}})
         if not fixes:
             break
@@ -100,23 +96,26 @@ def test_no_message_names_a_flag_and_the_command_repeats_the_run(path, job, repe
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("options", "said"),
     [
-        ("If each should get one, add --max-goods 1.", "set “Most workshops each” to 1."),
-        ("Use --ranks if 1 is best.", "Choose “Yes, 1 is a first choice” if 1 is best."),
-        (
-            "--goods FILE or --copies N gives more.",
-            "“The table of workshops” or “Places per workshop” gives",
-        ),
-        ("Add --layout list --ranks.", "to “Several workshops in one cell” and choose “Yes, 1 is"),
-        ('Add --role "A b=max_goods".', 'Take "A b" as “Most in all”.'),
-        ('A participant may get "a good" in goods.csv.', 'A pupil may get "a good" in goods.csv.'),
-        ('Lower the min of the quota "minimum of 6" for a good.', "the minimum for a workshop."),
-        ('"x --ranks" is not a number.', '"x --ranks" is not a number.'),
+        ({"max_goods": 1}, "Set “Most workshops each” to 1"),
+        ({"layout": "list"}, "Set “Shape of the table” to “Several workshops in one cell”"),
+        ({"roles": {"Year": "ignore", "A b": "max_goods"}}, "Take A b as “Most in all”"),
+        ({"ignore": ["x --ranks"], "transpose": None}, "Leave out x --ranks and do without “Each"),
     ],
 )
-def test_flags_become_controls(text, said):
-    assert said in Voice(PRESETS["workshops"]).spoken(text)
+def test_a_fix_becomes_a_button(options, said):
+    words = PageWords.of(PAGE_JOBS["workshops"], {"roles": "Year=ignore"})
+    assert words.button(Fix(options))["label"].startswith(said)
+
+
+def test_a_message_names_controls_and_leaves_the_text_of_users_alone():
+    message = Message("{name:q} is not {a_good}. See {--copies N}.", name="a good --ranks {good}")
+    said = PageWords.of(PAGE_JOBS["workshops"]).shown(message)
+    assert said["message"] == (
+        '"a good --ranks {good}" is not a workshop. See “Places per workshop”.'
+    )
+    assert said["controls"] == ["copies"]
 
 
 @pytest.mark.parametrize(
@@ -141,17 +140,28 @@ def test_a_fault_in_the_rules_leaves_the_wishes_in_view():
     assert (len(answer["participants"]), answer["goods"]["rows"][1]) == (90, rows[1])
 
 
-def test_every_reading_option_reaches_load_from_a_control():
-    passed = {*READING, *RULES, *CREDITS, "goods", "pairs"}
-    assert {field.name for field in dataclasses.fields(Options)} == passed <= CONTROLS.keys()
+@pytest.mark.parametrize("job", PAGE_JOBS)
+def test_every_option_has_a_place_on_the_page(job):
+    page = "".join(file.read_text() for file in (ROOT / "src/evenhand/web/templates").iterdir())
+    controls = json.loads(jobs_json())[job]["controls"]
+    assert OPTIONS.keys() < controls.keys()
+    for name, control in controls.items():
+        assert f'data-controls="{control["panel"]}"' in page or f'data-control="{name}"' in page
 
 
-def test_choices_for_two_time_slots_are_not_cut_to_one_unawares():
-    path = CASES / "field" / "choices-per-slot.csv"
-    (caution,) = shown(sent(path, "workshops", copies="2"))["cautions"]
-    fixed = sent(path, "workshops", copies="2", **caution["fixes"][0]["options"])
-    bundles = perform("divide", fixed, Clock(20)).division.result.bundles
+def test_choices_for_two_time_slots_are_not_cut_to_one():
+    given = sent(CASES / "field" / "choices-per-slot.csv", "workshops", copies="2")
+    bundles = perform("divide", given, Clock(20)).division.result.bundles
     assert [len(bundle) for bundle in bundles.values()] == [2, 2, 2]
+
+
+def test_the_fields_of_earlier_releases_mean_what_they_did():
+    table = Upload("table", b'[["name", "x", "y"], ["A", "1", ""], ["B", "2", "1"]]')
+    fields = {"preset": "reviewers", "only_chosen": "on", "ranks": "on", "max_goods": "1"}
+    instance = loaded(Submission({"table": table}, fields))[1]
+    assert instance.copies.tolist() == [1, 1]  # That field never stood for the job's defaults.
+    assert instance.to_dict()["agents"]["A"]["forbidden"] == ["y"]
+    assert instance.vocabulary.good.one == "paper"
 
 
 def test_the_least_change_ends_a_clash():
@@ -165,20 +175,6 @@ def test_the_least_change_ends_a_clash():
     fixed = sent(path, "workshops", goods_table=rows, **clash["fixes"][0]["options"])
     assert not messages(shown(fixed))
     assert "html" in shown(fixed, "divide")
-
-
-@pytest.mark.parametrize("own", [{}, {"max_goods": 1}, {"min_goods": 4, "max_goods": 4}])
-def test_even_loads_hold_all_copies_and_are_as_close_as_can_be(own):
-    for others, copies in itertools.product(range(1, 5), range(4, 14)):
-        agents = {f"a{i}": {"values": {"x": 1}} for i in range(others)}
-        agents["z"] = {"values": {"x": 1}, **own}
-        data = {"goods": {"x": copies}, "agents": agents}
-        instance = with_loads(stated := evenhand.load(data), *even_loads(stated))
-        least, most = instance.rules.min_goods, instance.max_goods
-        assert least.sum() <= copies <= most.sum()
-        assert (least <= most).all()
-        assert most[0] - least[0] <= 1
-        assert own.get("min_goods", 0) <= least[-1] <= most[-1] <= own.get("max_goods", copies)
 
 
 def test_a_light_member_leaves_the_other_loads_even(repeated, tmp_path):

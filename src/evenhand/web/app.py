@@ -14,12 +14,11 @@ from evenhand.model.errors import InputError, quote
 from evenhand.readers.files.source import Upload
 from evenhand.reports.html.rendering import asset, render
 from evenhand.web import limits
-from evenhand.web.controls import presets_json
-from evenhand.web.downloads import DOWNLOADS, Division
-from evenhand.web.jobs import Busy, Job, Jobs
-from evenhand.web.messages import described
+from evenhand.web.controls import jobs_json
+from evenhand.web.downloads import DOWNLOADS, SAVED_JOB, Division
 from evenhand.web.submission import Submission
-from evenhand.web.tasks import TASKS
+from evenhand.web.tasks import TASKS, refused
+from evenhand.web.workers import Busy, Work, Workers
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -33,7 +32,7 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 PATIENCE = 0.3
-"""Seconds for which a question about a job waits for it to finish."""
+"""Seconds for which a question about some work waits for it to finish."""
 
 _LOOPBACK = re.compile(r"(localhost|127\.0\.0\.1|\[::1\])(:[0-9]{1,5})?", re.IGNORECASE)
 # Not from `mimetypes`, which follows the computer's own settings: browsers insist on these.
@@ -66,15 +65,15 @@ def _submission() -> Submission:
 
 def _refusal(error: Exception) -> tuple[Response, int]:
     if isinstance(error, InputError):
-        return jsonify(described(error.problems)), 400
+        return jsonify(refused(*error.problems).shown), 400
     if isinstance(error, HTTPException):
         message = limits.TOO_LARGE if error.code == 413 else error.description
-        return jsonify(described([message or error.name])), error.code or 500
+        return jsonify(refused(message or error.name).shown), error.code or 500
     message = (
         f"evenhand is busy with {limits.MOST_RUNNING} other jobs, which is its limit. "
         "Wait for one to finish, or stop one, and try again."
     )
-    return jsonify(described([message])), 429
+    return jsonify(refused(message).shown), 429
 
 
 def _static_files() -> dict[str, bytes]:
@@ -82,23 +81,23 @@ def _static_files() -> dict[str, bytes]:
     package = Path(__file__).parent
     examples = package / "examples"
     folders = package / "static", examples if examples.is_dir() else package.parents[2] / "examples"
-    own = {file.name: file.read_bytes() for folder in folders for file in folder.iterdir()}
-    return own | {name: asset(name).encode() for name in ("report.css", "report.js")}
+    files = {file.name: file.read_bytes() for folder in folders for file in folder.iterdir()}
+    return files | {name: asset(name).encode() for name in ("report.css", "report.js")}
 
 
 def create_app() -> Flask:
-    app, jobs, static = Flask(__name__, static_folder=None), Jobs(), _static_files()
+    app, workers, static = Flask(__name__, static_folder=None), Workers(), _static_files()
     app.request_class = _InMemory
     app.config["MAX_CONTENT_LENGTH"] = limits.MOST_REQUEST_BYTES
     app.before_request(_guard)
     for kind in HTTPException, InputError, Busy:
         app.register_error_handler(kind, _refusal)
 
-    def job(name: str) -> Job:
-        return jobs.find(name) or abort(404, "That result is no longer kept. Divide again.")
+    def work(name: str) -> Work:
+        return workers.find(name) or abort(404, "That result is no longer kept. Divide again.")
 
     def division(name: str) -> Division:
-        return job(name).answer.division or abort(404)
+        return work(name).answer.division or abort(404)
 
     @app.after_request
     def secure(response: Response) -> Response:
@@ -107,7 +106,7 @@ def create_app() -> Flask:
 
     @app.get("/")
     def page() -> str:
-        return render("page.html", "evenhand.web", presets=presets_json(), limits=limits)
+        return render("page.html", "evenhand.web", jobs=jobs_json(), limits=limits)
 
     @app.get("/static/<name>")
     def static_file(name: str) -> Response:
@@ -117,37 +116,39 @@ def create_app() -> Flask:
     @app.post("/jobs")
     def start() -> tuple[dict[str, str], int]:
         task = one_of("task", request.form.get("task"), TASKS)
-        return {"job": jobs.start(task, _submission())}, 202
+        return {"job": workers.start(task, _submission())}, 202
 
     @app.get("/jobs/<name>")
     def status(name: str) -> dict[str, Any]:
-        found = job(name)
+        found = work(name)
         found.finished.wait(PATIENCE)
         return found.status()
 
     @app.post("/jobs/<name>/stop")
     def stop(name: str) -> dict[str, Any]:
-        job(name).stop()
+        work(name).stop()
         return {}
 
     @app.get("/jobs/<name>/lists")
     def lists(name: str) -> dict[str, str]:
-        with jobs.writing():
+        with workers.writing():
             return {"html": division(name).lists()}
 
     @app.get("/jobs/<name>/pages/<int:index>")
-    def own_page(name: str, index: int) -> dict[str, str]:
+    def personal_page(name: str, index: int) -> dict[str, str]:
         if index >= len(division(name).instance.agents):
             abort(404)
-        with jobs.writing():
-            return {"html": division(name).own_page(index)}
+        with workers.writing():
+            return {"html": division(name).personal_page(index)}
 
     @app.get("/jobs/<name>/<file>")
     def download(name: str, file: str) -> Response:
-        if file not in division(name).downloads():
-            abort(404)
-        with jobs.writing():
-            content = DOWNLOADS[file](division(name))
+        content = work(name).answer.workbook if file == SAVED_JOB else None
+        if content is None:
+            if file not in division(name).downloads():
+                abort(404)
+            with workers.writing():
+                content = DOWNLOADS[file](division(name))
         return Response(
             content,
             mimetype=mimetypes.guess_type(file)[0] or "application/octet-stream",

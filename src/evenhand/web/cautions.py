@@ -1,200 +1,137 @@
-"""What the organiser should know before dividing, each with its fix."""
+"""The cautions and clashes before dividing, with buttons that edit the page's tables."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from evenhand.checks.rule_wording import is_goods_minimum
 from evenhand.clock import Clock
+from evenhand.jobs.cautions import cautions, minimums_of_goods
+from evenhand.model.arrays import Ints
 from evenhand.model.errors import ClashError, Problem
 from evenhand.model.instance import Instance
-from evenhand.model.sizes import NO_LIMIT
+from evenhand.model.messages import Message, join
 from evenhand.optimiser.clashes import check_rules
-from evenhand.readers.names import key_of, some
+from evenhand.readers.names import key_of
 from evenhand.readers.understanding import Understanding
 from evenhand.web.limits import CLASH_SECONDS
-from evenhand.web.messages import Message, Voice
+from evenhand.web.messages import Shown
+from evenhand.web.submission import Rows, Submission
 
-LARGE_STOCK = 4
-"""From so many copies on, it matters whether one participant may take them all."""
 _CLOSEST = {
     "label": "Divide anyway, as close to the rules as possible",
-    "options": {"best_effort": "on"},
+    "options": {"best_effort": "yes"},
     "divides": True,
 }
-_BOUNDS = ("min_goods", "max_goods", "min_credits", "max_credits")
+_LOADS = ("min_goods", "max_goods")
+_BOUNDS = (*_LOADS, "min_credits", "max_credits")
 
 
 @dataclass(frozen=True)
 class Cautions:
+    submission: Submission
     instance: Instance
     seen: Understanding
-    rows: list[list[str]] | None
+    rows: Rows | None
     """The cells of the wishes, if the page can edit them."""
-    voice: Voice
-    fields: Mapping[str, str]
-    states_copies: bool
-    """Whether a table says how many there are of any good."""
+    table_states_copies: bool
 
-    def all(self) -> list[Message]:
-        worst = list(self._too_few()) or self._clash()
-        return [*worst, *self._slots(), *self._unlimited(), *self._flat()]
+    def all(self) -> list[Shown]:
+        is_stated = self.table_states_copies or bool(self.submission.text("copies"))
+        found = cautions(self.instance, self.submission.words.job, is_stated)
+        shown = [self._shown(caution, caution.level == "fault") for caution in found]
+        if any(caution.level == "fault" for caution in found):
+            return shown  # The search for a clash would only say the same.
+        return [*self._clash(), *shown]
 
-    def _caution(self, text: str, *fixes: Mapping[str, Any], blocks: bool = False) -> Message:
-        blocks = blocks and not self.fields.get("best_effort")
-        offered = [*fixes, *[_CLOSEST] * blocks]
-        return {"message": self.voice.spoken(text), "fixes": offered, "blocks": blocks}
+    def _shown(self, caution: Message, is_fault: bool, fixes: Sequence[Shown] = ()) -> Shown:
+        shown = self.submission.words.shown(caution)
+        shown["fixes"] = [*self._edits(caution), *shown["fixes"], *fixes]
+        shown["blocks"] = is_fault and not self.submission.text("best_effort")
+        if shown["blocks"]:
+            shown["fixes"].append(_CLOSEST)
+        return shown
 
-    def _too_few(self) -> Iterator[Message]:
-        instance, words, say = self.instance, self.voice.words, self.voice.preset.say
-        places, people = int(instance.copies.sum()), len(instance.agents)
-        needed = int(instance.rules.min_goods.sum())
-        is_asked = any("copies" in own.controls for own in self.voice.preset.questions)
-        is_open = is_asked and not self.states_copies and not self.fields.get("copies")
-        how = say(" Say how many each {good} has, in ") + f"{self.voice.label('copies')} or in "
-        how = f"{how}{self.voice.label('goods')}." * is_open
-        if self.fields.get("fill") == "all":
-            return
-        if places >= max(needed, people):
-            if is_open and instance.copies.max(initial=0) == 1 and not words.is_general:
-                yield self._caution(say("So far each {good} has just one {copy}.") + how)
-            return
-        there = f"There {'is' if places == 1 else 'are'} only {words.copy.counted(places)}"
-        if needed > places:
-            text = f"{there}, and {words.participant.counted(people)} need {needed:,}."
-        else:
-            text = (
-                f"{there} for {words.participant.counted(people)}, so at least {people - places:,} "
-            )
-            text += f"{'gets' if people - places == 1 else 'get'} nothing."
-        fixes = [self._more_places(max(needed, people))] if is_asked and instance.goods else []
-        yield self._caution(text + how, *fixes, blocks=needed > places)
+    def _edits(self, caution: Message) -> Iterator[Shown]:
+        if caution.kind == "few_copies" and not caution.fixes:
+            yield from self._more_copies(caution.facts["missing"])
+        if caution.kind == "flat_values" and (cells := self._halved(caution.facts["flat_runs"])):
+            yield {"label": "Halve the worth after each equal part", "falling": cells}
 
-    def _more_places(self, needed: int) -> dict[str, Any]:
-        instance, words = self.instance, self.voice.words
-        if not self.states_copies:
-            each = math.ceil(needed / len(instance.goods))
-            label = f"Give each {words.good.one} {words.copy.counted(each)}"
-            return {"label": label, "options": {"copies": str(each)}}
-        copies = instance.copies
+    def _more_copies(self, missing: int) -> Iterator[Shown]:
+        job, copies = self.submission.words.job, self.instance.copies
+        if not any("copies" in step.options for step in job.steps):
+            return  # There are no more heirlooms than there are.
         running = np.flatnonzero(copies) if copies.any() else np.arange(len(copies))
-        more = math.ceil((needed - copies.sum()) / len(running))
-        which = "open " * (len(running) < len(copies)) + words.good.one
-        changes = [(instance.goods[j], "copies", int(copies[j] + more)) for j in running]
-        return {"label": f"Add {words.copy.counted(more)} to each {which}", "goods": changes}
+        more = math.ceil(missing / len(running))
+        which = "open {good}" if len(running) < len(copies) else "{good}"
+        yield {
+            "label": job.say("Add {more:copies} to each " + which, more=more),
+            "goods": [(self.instance.goods[j], "copies", int(copies[j] + more)) for j in running],
+        }
 
-    def _clash(self) -> list[Message]:
+    def _clash(self) -> Iterator[Shown]:
         try:
             check_rules(self.instance, Clock(CLASH_SECONDS))
         except ClashError as error:
-            return [self._clashing(error.problems)]
-        return []
+            told = [problem for problem in error.problems if problem.kind != "best_effort"]
+            text = join(" ", [problem.message for problem in told])
+            yield self._shown(text, True, list(filter(None, map(self._way_out, told))))
 
-    def _clashing(self, problems: tuple[Problem, ...]) -> Message:
-        told = [own for own in problems if "best_effort" not in (own.fix or {})]
-        fixes = (
-            self._least_change(fix["changes"]) if "changes" in fix else self.voice.fix(fix, {})
-            for own in told
-            if (fix := own.fix)
-        )
-        text = " ".join(own.message for own in told)
-        return self._caution(text, *filter(None, fixes), blocks=True)
+    def _way_out(self, problem: Problem) -> Shown | None:
+        if problem.fix and problem.kind == "least_change":
+            return self._least_change(problem.fix["changes"])
+        return self.submission.words.button(problem.fixes[0]) if problem.fixes else None
 
-    def _least_change(self, changes: list[dict[str, Any]]) -> dict[str, Any] | None:
+    def _least_change(self, changes: Sequence[Mapping[str, Any]]) -> Shown | None:
         """The changes as the page's controls can make them, if they can."""
+        instance, is_even = self.instance, self.seen.loads is not None
+        fills_all = (minimums_of_goods(instance) >= instance.copies).all()
         bounds: dict[str, float] = {}
-        goods, instance = [], self.instance
-        fills = self.fields.get("fill") == "all"
+        goods = []
         for change in changes:
             rule, to = change["rule"], change["to"]
-            is_minimum = rule == "quota" and change["name"].startswith("minimum of")
-            if rule == "copies" or is_minimum:
-                column = "copies" if rule == "copies" or fills else "min"
+            if rule == "copies" or (rule == "quota" and is_goods_minimum(change["name"])):
+                column = "copies" if rule == "copies" or fills_all else "min"
                 goods.append((change["good"], column, to))
             elif rule in _BOUNDS and np.ptp(_bounds(instance, rule)) == 0:
-                widest = min if rule.startswith("min") else max
+                widest = min if change["side"] == "min" else max
                 bounds[rule] = widest(bounds.get(rule, to), to)
-            elif rule in _BOUNDS[:2] and self.fields.get("even_loads"):
-                return {"label": "Let the loads be uneven", "options": {"even_loads": ""}}
+            elif rule in _LOADS and is_even:
+                return {"label": "Let the loads be uneven", "options": {"even_loads": "no"}}
             else:
                 return None
-        options = {rule: f"{to:g}" for rule, to in bounds.items()}
-        if self.fields.get("even_loads") and bounds.keys() & _BOUNDS[:2]:
-            loads = {rule: str(_bounds(instance, rule).min()) for rule in _BOUNDS[:2]}
+        options = {rule: f"{to:.15g}" for rule, to in bounds.items()}
+        if is_even and bounds.keys() & _LOADS:
+            loads = {rule: str(_bounds(instance, rule).min()) for rule in _LOADS}
             options = loads | options | {"even_loads": ""}
-        label = "Make that change" + ", for everyone" * bool(bounds and not goods)
+        label = "Make that change" if goods else "Make that change, for everyone"
         return {"label": label, "goods": goods or None, "options": options}
 
-    def _slots(self) -> Iterator[Message]:
-        """A job's default of one each would fill just one of several time slots."""
-        count = len(self.instance.groups)
-        if self.seen.layout == "slots" and self.instance.max_goods.max() == 1 < count:
-            text = "There are choices for several time slots, but each {participant} gets only one."
-            each = dict.fromkeys(_BOUNDS[:2], str(count))
-            fix = {
-                "label": f"Give everyone {self.voice.words.good.counted(count)}",
-                "options": each,
-            }
-            yield self._caution(self.voice.preset.say(text), fix)
-
-    def _unlimited(self) -> Iterator[Message]:
-        instance = self.instance
-        free = (instance.max_goods == NO_LIMIT) & (instance.rules.max_credits == NO_LIMIT)
-        is_said = any("--max-goods" in warning for warning in instance.warnings)
-        seats = self.voice.preset.one_of_each and self.fields.get("fill") != "all"
-        if seats and free.all() and not is_said:
-            text = "Nothing limits how many {goods} one {participant} gets. See --max-goods N."
-            yield self._caution(self.voice.preset.say(text))
-
-    def _flat(self) -> Iterator[Message]:
-        """Where no value falls, a good's whole stock tends to go to one participant."""
-        instance, runs = self.instance, self.instance.runs
-        cells, size = runs.cells, len(instance.goods)
-        bidders = np.bincount(cells.good, minlength=size)
-        takes_all = (runs.count == instance.copies[runs.good]) & instance.separable[runs.agent]
-        flat = np.bincount(runs.good[takes_all], minlength=size)
-        marked = np.flatnonzero(
-            (flat > 1) & (2 * flat > bidders) & (instance.copies >= LARGE_STOCK)
-        )
-        if not len(marked):
-            return
-        say = self.voice.preset.say
-        text = (
-            say("Every {copy} of ")
-            + some([instance.goods[j] for j in marked], 4)
-            + say(
-                " is worth as much as the first, so one {participant} may get the whole stock. "
-                "If the first {copies} matter most, give falling values, such as 9x10 > 4x20."
-            )
-        )
-        fixes: list[dict[str, Any]] = []
-        if edits := list(self._halved(takes_all & np.isin(runs.good, marked), bidders)):
-            fixes.append({"label": "Halve the worth after each equal part", "falling": edits})
-        if (instance.copies[marked] <= bidders[marked]).all():
-            label = say("One {copy} of {a_good} each")
-            fixes.append({"label": label, "options": {"max_copies": "1"}})
-        yield self._caution(text, *fixes)
-
-    def _halved(self, marked: Any, bidders: Any) -> Iterator[tuple[int, int, str]]:
-        """New cells for the marked runs of a grid: the full worth, a half, then a quarter."""
+    def _halved(self, flat_runs: Ints) -> list[tuple[int, int, str]]:
+        """New cells for these runs of a grid: the full worth, a half, then a quarter."""
         instance, runs, seen = self.instance, self.instance.runs, self.seen
-        names = [column.index for column in seen.columns if column.role == "name"]
-        if not (self.rows and names and seen.layout == "grid") or seen.ranks:
-            return
+        name = next((column.index for column in seen.columns if column.role == "name"), None)
+        if not self.rows or name is None or seen.layout != "grid" or seen.ranks:
+            return []
         lines = list(zip(*self.rows, strict=False)) if seen.transposed else self.rows
-        row_of = {key_of(row[names[0]]): r for r, row in enumerate(lines) if len(row) > names[0]}
+        row_of = {key_of(line[name]): row for row, line in enumerate(lines) if len(line) > name}
         column_of = {key_of(column.header): column.index for column in seen.columns}
-        for run in np.flatnonzero(marked):
-            good, worth, left = runs.good[run], runs.worth[run], int(runs.count[run])
+        bidders = np.bincount(runs.cells.good)
+        cells = []
+        for run in flat_runs:
+            good, worth, supply = runs.good[run], runs.worth[run], int(runs.count[run])
             row = row_of.get(key_of(instance.agents[runs.agent[run]]))
             column = column_of.get(key_of(instance.goods[good]))
             if row is not None and column is not None:
-                part = math.ceil(left / bidders[good])
-                counts = part, min(part, left - part), left - 2 * part
+                part = math.ceil(supply / bidders[good])
+                counts = part, min(part, supply - part), supply - 2 * part
                 text = " > ".join(f"{worth / 2**k:g}x{n}" for k, n in enumerate(counts) if n > 0)
-                yield (column, row, text) if seen.transposed else (row, column, text)
+                cells.append((column, row, text) if seen.transposed else (row, column, text))
+        return cells
 
 
 def _bounds(instance: Instance, rule: str) -> Any:

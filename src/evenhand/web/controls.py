@@ -1,123 +1,91 @@
-"""The page's controls. Most stand for the argument of `load` or `allocate` of the same name."""
+"""The page's controls, one for each argument of `load` and `allocate`, in each job's words."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
+from evenhand.jobs.catalogue import JOBS, NO_JOB
+from evenhand.jobs.job import Job
+from evenhand.jobs.saved.settings import DIVIDING
+from evenhand.readers.option_kinds import Option
+from evenhand.readers.options import OPTIONS, ROLES
 from evenhand.web.limits import MOST_SECONDS
-from evenhand.web.presets import PRESETS, Preset
 
-
-@dataclass(frozen=True)
-class Control:
-    label: str
-    kind: Literal["tick", "number", "text", "lines", "choice", "file"]
-    panel: Literal["reading", "rules", "dividing", ""]
-    """Where it is, unless the job asks for it. Those with none have a place of their own."""
-    hint: str = ""
-    choices: Mapping[str, str] = field(default_factory=dict)
-
-
-_GUESS = {"": "Work it out"}
-_LAYOUTS = {
-    "grid": "A column for each {good}",
-    "long": "A row for each {participant} and {good}",
-    "form": "A form, with the {goods} in brackets",
-    "choices": "First choice, second choice…",
-    "list": "Several {goods} in one cell",
-    "slots": "Choices for each time slot",
-    "openreview": "OpenReview's scores",
-}
-_NEGATIVE = {"": "Ask me", "avoid": "Only if need be", "forbidden": "Never", "0": "The same as 0"}
-_DECIMAL = {"point": "Point: 2.5", "comma": "Comma: 2,5"}
+PAGE_JOBS = JOBS | {NO_JOB.name: NO_JOB}
 _METHODS = {
-    "": "Recommended",
+    "auto": "Recommended",
     "half-mms": "Half of the maximin share, unimproved",
     "third-aps": "A third of the any-price share, unimproved",
     "optimal": "The best possible for the worst off",
     "nash": "The highest Nash welfare",
     "round-robin": "Taking turns in a random order",
 }
-_SHARES = {"": "Any-price share", "mms": "Maximin share, for equal claims"}
-
-CONTROLS = {
-    "ranks": Control("Yes, 1 is a first choice", "tick", ""),
-    "layout": Control("Shape of the table", "choice", "reading", choices=_GUESS | _LAYOUTS),
-    "sheet": Control("Sheet of the workbook", "text", "reading"),
-    "header_rows": Control("Rows in the header", "number", "reading", "1"),
-    "agent_column": Control("Column of names", "text", "reading"),
-    "values": Control("Columns of wishes", "text", "reading", "such as C:H"),
-    "scale": Control("What each answer is worth", "text", "reading", "such as yes=2,maybe=1,no=0"),
-    "negative": Control("A negative number means", "choice", "reading", choices=_NEGATIVE),
-    "decimal": Control("Decimal mark", "choice", "reading", choices=_GUESS | _DECIMAL),
-    "encoding": Control("Encoding of the file", "text", "reading"),
-    "transpose": Control("Each row is {a_good}", "tick", "reading"),
-    "ignore": Control("Columns or rows to leave out", "lines", "reading", "one on each line"),
-    "roles": Control("What columns or rows are", "lines", "reading", "such as Pallets=copies"),
-    "goods": Control("The table of {goods}", "file", ""),
-    "pairs": Control("Upload a file of pairs", "file", ""),
-    "copies": Control("{Copies} per {good}", "number", "rules"),
-    "fill": Control("Minimum per {good}", "text", "rules", "none"),
-    "may_close": Control("{A_good} may close if too few want it", "tick", "rules"),
-    "min_goods": Control("Fewest {goods} each", "number", "rules", "0"),
-    "max_goods": Control("Most {goods} each", "number", "rules", "no limit"),
-    "max_copies": Control("Most {copies} of one {good} each", "number", "rules", "no limit"),
-    "min_credits": Control("Fewest credits each", "text", "rules", "0"),
-    "max_credits": Control("Most credits each", "text", "rules", "no limit"),
-    "even_loads": Control("Even loads, worked out for me", "tick", "rules"),
-    "only_chosen": Control("Nobody gets {a_good} that they did not ask for", "tick", "rules"),
-    "give_all": Control("Also give out what nobody wants", "tick", "rules"),
-    "keep": Control("Keep everyone in place", "file", ""),
-    "best_effort": Control("If rules clash, come as close as possible", "tick", "dividing"),
-    "method": Control("Method", "choice", "dividing", choices=_METHODS),
-    "share": Control("Fair share", "choice", "dividing", choices=_SHARES),
-    "seed": Control("Lottery number for ties", "number", "dividing", "0"),
-    "time_limit": Control(f"Seconds, up to {MOST_SECONDS}", "number", "dividing", "60"),
+_SHARES = {"aps": "Any-price share", "mms": "Maximin share, for equal claims"}
+_DIVIDING_WORDS: dict[str, dict[str, Any]] = {
+    "give_all": {"label": "Also give out what nobody wants"},
+    "best_effort": {"label": "If rules clash, come as close as possible"},
+    "keep": {"label": "Keep everyone in place"},
+    "method": {"label": "Method", "choices": _METHODS},
+    "share": {"label": "Fair share", "choices": _SHARES},
+    "seed": {"label": "Lottery number for ties", "hint": "0"},
+    "time_limit": {"label": f"Seconds, up to {MOST_SECONDS}", "hint": "60"},
 }
-
-ROLES = {
-    "name": "Name",
-    "value": "Wishes",
-    "good": "{Good}",
-    "detail": "For the lists",
-    "ignore": "Left out",
-    "entitlement": "Claim",
-    "min_goods": "Fewest in all",
-    "max_goods": "Most in all",
-    "forbidden": "Must never get",
-    "required": "Must get",
-    "avoid": "Only if need be",
-    "copies": "Number of {copies}",
-    "max_copies": "Most of one {good}",
-    "min_credits": "Fewest credits",
-    "max_credits": "Most credits",
-    "max_value": "Most value",
+CONTROLS = OPTIONS | {
+    name: replace(DIVIDING[name], **words) for name, words in _DIVIDING_WORDS.items()
 }
-"""The choices above a column."""
+_OUTSIDE_PANELS = ("answers", "ranks", "goods", "pairs", "keep")
+"""The templates have a place for these."""
 
 
-def controls_of(preset: Preset) -> dict[str, Control]:
-    """The controls in a job's words."""
+def label(job: Job, name: str) -> str:
+    return job.say(job.labels.get(name, CONTROLS[name].label))
+
+
+def texts(arguments: Any) -> dict[str, str]:
+    """What the controls hold for these arguments. Files have no text."""
+    if arguments.get("ranks"):  # Its control is that of the longer spelling.
+        arguments = {**arguments, "ranks": None, "answers": "rank"}
     return {
-        name: replace(
-            control,
-            label=preset.say(preset.labels.get(name, control.label)),
-            choices={value: preset.say(words) for value, words in control.choices.items()},
-        )
-        for name, control in CONTROLS.items()
+        name: CONTROLS[name].written(value)
+        for name, value in arguments.items()
+        if CONTROLS[name].kind != "file"
     }
 
 
-def presets_json() -> str:
-    """Every job with its words and controls, for the page's script."""
+def _control(job: Job, option: Option) -> dict[str, Any]:
+    choices = [(value, job.say(words)) for value, words in option.choices.items()]
+    panel = "dividing" if option.name in DIVIDING else option.panel
+    if panel != "dividing":  # Without a choice, it is for the readers to work out or to ask.
+        choices.insert(0, ("", "Not stated"))
+    return {
+        "label": label(job, option.name),
+        "kind": option.kind,
+        "panel": "" if option.name in _OUTSIDE_PANELS else panel,
+        "hint": option.hint,
+        "choices": choices,
+    }
 
-    def described(preset: Preset) -> dict[str, Any]:
-        controls = {
-            name: asdict(control) | {"choices": list(control.choices.items())}
-            for name, control in controls_of(preset).items()
-        }
-        roles = [(role, preset.say(words)) for role, words in ROLES.items()]
-        return asdict(preset) | {"words": preset.words, "controls": controls, "roles": roles}
 
-    return json.dumps({key: described(preset) for key, preset in PRESETS.items()})
+def _job(job: Job) -> dict[str, Any]:
+    """The `Job` of types.d.ts."""
+    shown = "title", "ask", "shape", "pairs", "lists"
+    return {
+        "title": job.title,
+        "blurb": job.blurb,
+        "texts": {name: job.say(getattr(job, name)) for name in shown},
+        "words": job.vocabulary.words,
+        "steps": [vars(step) for step in job.steps],
+        "controls": {name: _control(job, option) for name, option in CONTROLS.items()},
+        "roles": [(role, job.say(words)) for role, words in ROLES.items()],
+        "pair_rules": [(rule, ROLES[rule].lower()) for rule in ("required", "forbidden", "avoid")],
+        "defaults": texts(job.defaults),
+        "header": job.header,
+        "columns": job.columns,
+        "example": job.example,
+        "example_options": texts(job.example_options),
+        "takes_turns": job.takes_turns,
+    }
+
+
+def jobs_json() -> str:
+    return json.dumps({name: _job(job) for name, job in PAGE_JOBS.items()})

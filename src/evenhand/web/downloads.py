@@ -2,11 +2,14 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.resources import files
 
+from evenhand.jobs.job import Job
+from evenhand.jobs.saved import SavedJob, write_job
+from evenhand.jobs.speaking import in_words
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
 from evenhand.readers.files.json_text import to_json
@@ -17,9 +20,9 @@ from evenhand.reports.html.lists import lists_body
 from evenhand.reports.html.pages import all_pages, participant_body
 from evenhand.reports.result_tables import result_csv, result_xlsx
 from evenhand.reports.standing import Standing
-from evenhand.web.presets import Preset
 
-_WITHOUT_VALUES = ("lists.html", "report.html")
+SAVED_JOB = "job.xlsx"
+_WITHOUT_VALUES = ("lists.html", "report.html", SAVED_JOB)
 _EXPORTS = {name + export.ending: export for name, export in EXPORTS.items()}
 
 
@@ -27,28 +30,35 @@ _EXPORTS = {name + export.ending: export for name, export in EXPORTS.items()}
 class Division:
     instance: Instance
     result: Result
-    preset: Preset
-    inputs: Mapping[str, Upload]
-    """The files that `command` reads, by name."""
-    command: str
-    is_private: bool
-    order: Sequence[str]
+    job: Job
+    order: tuple[str, ...]
+    """The goods that come first in the lists."""
+    saved: SavedJob
+    """Its input, which after private turns has no wishes."""
+    command: str = ""
+    inputs: tuple[Upload, ...] = ()
+    """The files that `command` reads."""
+
+    @property
+    def is_private(self) -> bool:
+        return self.saved.wishes is None
 
     @property
     def about(self) -> tuple[Instance, Result]:
-        return self.instance, self.result
+        """For a report that is read away from the page, and so points to none of its controls."""
+        words = replace(self.instance.vocabulary, points_to_options=False)
+        return in_words(self.instance, words), self.result
 
     def downloads(self) -> list[str]:
         if self.is_private:
             return list(_WITHOUT_VALUES)
-        return [name for name in DOWNLOADS if self.preset.exports or name not in _EXPORTS]
+        return [name for name in DOWNLOADS if self.job.exports or name not in _EXPORTS]
 
     def lists(self) -> str:
-        return lists_body(*self.about, self.preset.lists_by, self.order)
+        return lists_body(*self.about, self.job.lists_by, self.order)
 
-    def own_page(self, index: int) -> str:
-        instance, result = self.about
-        return participant_body(instance, result, instance.agents[index])
+    def personal_page(self, index: int) -> str:
+        return participant_body(*self.about, self.instance.agents[index])
 
 
 def _zipped(entries: Iterable[tuple[str, bytes]]) -> bytes:
@@ -62,7 +72,7 @@ def _zipped(entries: Iterable[tuple[str, bytes]]) -> bytes:
 
 
 def _run_zip(division: Division) -> bytes:
-    inputs = ((name, file.content) for name, file in division.inputs.items())
+    inputs = ((file.name, file.content) for file in division.inputs)
     return _zipped([*inputs, ("command.txt", f"{division.command}\n".encode())])
 
 
@@ -71,13 +81,14 @@ def _exported(name: str, division: Division) -> bytes:
 
 
 DOWNLOADS: dict[str, Callable[[Division], bytes]] = {
-    "report.html": lambda own: report_html(*own.about, private=own.is_private),
-    "lists.html": lambda own: lists_html(*own.about, own.preset.lists_by, own.order),
-    "pages.zip": lambda own: _zipped(all_pages(*own.about)),
-    "result.xlsx": lambda own: result_xlsx(*own.about),
-    "result.csv": lambda own: result_csv(own.instance, own.result),
-    "result.json": lambda own: to_json(own.result.to_dict()).encode(),
-    "instance.json": lambda own: to_json(own.instance.to_dict()).encode(),
+    SAVED_JOB: lambda done: write_job(done.saved, Standing(*done.about, done.is_private)),
+    "report.html": lambda done: report_html(*done.about, private=done.is_private),
+    "lists.html": lambda done: lists_html(*done.about, done.job.lists_by, done.order),
+    "pages.zip": lambda done: _zipped(all_pages(*done.about)),
+    "result.xlsx": lambda done: result_xlsx(*done.about),
+    "result.csv": lambda done: result_csv(*done.about),
+    "result.json": lambda done: to_json(done.result.to_dict()).encode(),
+    "instance.json": lambda done: to_json(done.instance.to_dict()).encode(),
     **{name: partial(_exported, name) for name in _EXPORTS},
     "run.zip": _run_zip,
     "checker.py": lambda _: (files("evenhand") / "checker.py").read_bytes(),

@@ -2,15 +2,23 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from evenhand.jobs.saved import as_file
+from evenhand.model.instance import Instance
 from evenhand.readers.document import Document
 from evenhand.readers.files.json_text import to_json
 from evenhand.readers.files.source import Upload
+from evenhand.readers.files.workbook import Embedded, Sheet
+from evenhand.readers.sheets import lists_goods, visible
 from evenhand.web.limits import MOST_BYTES
 
 TABLE_NAME = "the table"
+GOODS_NAME = "the table of goods"
+PAIRS_NAME = "the rules for pairs"
+PAIRS_HEADER = ["participant", "good", "rule"]
 
 
 def as_csv(name: str, rows: Iterable[Sequence[str]], separator: str = "\t") -> Upload:
@@ -26,30 +34,49 @@ def with_rows(file: Document | None, title: str | None, rows: list[list[str]]) -
     rows = [row + [""] * (width - len(row)) for row in rows]
     if file is None or file.kind != "workbook":
         return as_csv(TABLE_NAME, rows, (file and file.main(title).separator) or "\t")
-    import xlsxwriter
+    main = file.main(title)
+    edited = Sheet(TABLE_NAME, [list(row) for row in rows], main.title)
+    return _workbook(TABLE_NAME, [edited, *(sheet for sheet in file.sheets if sheet is not main)])
 
-    main, content = file.main(title), io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        for own in sorted(file.sheets, key=lambda sheet: sheet is not main):
-            try:
-                sheet = book.add_worksheet(own.title)
-            except xlsxwriter.exceptions.XlsxWriterException:  # OpenDocument allows more titles.
-                sheet = book.add_worksheet()
-            if own.hidden and own is not main:
-                sheet.hide()
-            table: Sequence[Sequence[str | float]] = rows if own is main else own.rows
-            for r, cells in enumerate(table):
-                for c, cell in enumerate(cells):
-                    if cell != "":
-                        (sheet.write_string if isinstance(cell, str) else sheet.write)(r, c, cell)
-    return Upload(TABLE_NAME, content.getvalue(), MOST_BYTES)
+
+def goods_sheets(file: Document, title: str | None) -> list[Sheet]:
+    """The sheets that list goods in a workbook whose wishes are on the sheet of this title."""
+    if file.kind != "workbook":
+        return []
+    main = file.main(title)
+    return [sheet for sheet in visible(file.sheets) if sheet is not main and lists_goods(sheet)]
+
+
+def without_sheets(file: Document, dropped: Collection[Sheet]) -> Upload:
+    kept = [sheet for sheet in file.sheets if sheet not in dropped]
+    return _workbook(re.sub(r"\.\w+$", ".xlsx", file.upload.name), kept)
+
+
+def _workbook(name: str, sheets: Sequence[Sheet]) -> Upload:
+    return as_file(Embedded(name, b"", MOST_BYTES, sheets=tuple(sheets)))
 
 
 def restated(data: dict[str, Any], removed: Collection[str]) -> Upload:
     """The instance JSON without some participants, and with its goods left to their table."""
     del data["goods"]
-    data["agents"] = {name: own for name, own in data["agents"].items() if name not in removed}
+    data["agents"] = {name: entry for name, entry in data["agents"].items() if name not in removed}
     for quota in data.get("quotas", ()):
         if "agents" in quota:
             quota["agents"] = [name for name in quota["agents"] if name not in removed]
     return Upload("wishes.json", to_json(data).encode(), MOST_BYTES)
+
+
+def pairs_file(rows: Iterable[Sequence[str]]) -> Upload:
+    return as_csv(PAIRS_NAME, [PAIRS_HEADER, *rows])
+
+
+def pairs_of(instance: Instance) -> list[list[str]]:
+    """The rules about one participant and one good, as rows under `PAIRS_HEADER`."""
+    rules = instance.rules
+    listings = {"forbidden": instance.forbidden, "avoid": rules.avoid, "required": rules.required}
+    return [
+        [instance.agents[agent], instance.goods[good], rule]
+        for rule, listing in listings.items()
+        for agent, goods in listing.items()
+        for good in sorted(goods)
+    ]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from evenhand.jobs.cautions import minimums_of_goods
 from evenhand.model.errors import InputError
 from evenhand.model.instance import Instance
 from evenhand.readers.document import Document
@@ -15,12 +16,12 @@ from evenhand.readers.names import key_of, text_of
 from evenhand.readers.sheets import lists_goods, visible
 from evenhand.readers.tables.goods import read_goods
 from evenhand.readers.understanding import Understanding
-from evenhand.web.edited import as_csv
-from evenhand.web.run import GOODS_NAME, Run
+from evenhand.web.edited import GOODS_NAME, as_csv, goods_sheets
+from evenhand.web.run import Run
 
-OWN = ("good", "copies", "min", "credits", "groups")
+HEADER = ("good", "copies", "min", "credits", "groups")
 """The first columns, which are always there. Any others keep the headers that they came with."""
-_SINGLE = OWN[:4]
+_SINGLE = HEADER[:4]
 
 
 @dataclass
@@ -30,16 +31,15 @@ class GoodsTable:
 
     @staticmethod
     def given(run: Run) -> "GoodsTable":
-        """From the file of goods, or else the workbook's own sheets of them."""
-        table, file = GoodsTable([list(OWN)]), run.reading.get("goods")
-        document = Document(file, run.reading.get("encoding")) if file else run.source
+        """From the file of goods, or else the workbook's sheets of them."""
+        table, file = GoodsTable([list(HEADER)]), run.reading.get("goods")
         with suppress(InputError):  # Reading reports it.
-            if document.kind == "workbook" or (file and document.kind == "text"):
-                shown = visible(document.sheets)
-                main = None if file else document.main(run.reading.get("sheet"))
-                sheets = [sheet for sheet in shown if lists_goods(sheet) and sheet is not main]
-                for sheet in sheets or shown[: bool(file)]:
-                    table._take(sheet, run.reading.get("decimal"))
+            if file:
+                sheets = _sheets_of_goods_file(Document(file, run.reading.get("encoding")))
+            else:
+                sheets = goods_sheets(run.source, run.reading.get("sheet"))
+            for sheet in sheets:
+                table._take(sheet, run.reading.get("decimal"))
         return table
 
     def _take(self, sheet: Sheet, decimal: str | None) -> None:
@@ -47,8 +47,8 @@ class GoodsTable:
         columns = seen.goods_columns
         places: dict[int, int] = {}
         for column in columns:
-            if column.role in _SINGLE and OWN.index(column.role) not in places.values():
-                places[column.index] = OWN.index(column.role)
+            if column.role in _SINGLE and HEADER.index(column.role) not in places.values():
+                places[column.index] = HEADER.index(column.role)
             elif column.role == "group" and len(_SINGLE) not in places.values():
                 places[column.index] = len(_SINGLE)
             else:
@@ -64,7 +64,7 @@ class GoodsTable:
             line += [""] * (len(header) - len(line))
 
     def add(self, goods: Iterable[str]) -> bool:
-        """Gives each good a row and its own spelling. Says whether any had none."""
+        """Gives each good a row and the instance's spelling. Says whether any had none."""
         goods, known = dict.fromkeys(goods), {key_of(row[0]) for row in self.rows[1:]}
         spelling = {key_of(good): good for good in goods} | {good: good for good in goods}
         for row in self.rows[1:]:
@@ -82,33 +82,30 @@ class GoodsTable:
 
     def shown(self, seen: Understanding, instance: Instance, is_private: bool) -> dict[str, Any]:
         """For the script: the rows, what each column holds, and what holds for each good."""
-        columns = list(OWN)
-        if extra := range(len(OWN), len(self.rows[0])):
+        columns = list(HEADER)
+        if extra := range(len(HEADER), len(self.rows[0])):
             sheet = Document(as_csv(GOODS_NAME, self.rows)).sheets[0]
             used = {c.index for c in _understood(sheet, None).goods_columns if c.role != "ignore"}
             columns += ["other" if index in used else "ignore" for index in extra]
-        wanted = np.zeros(len(instance.goods), np.int64)
-        np.add.at(wanted, instance.stated.cells.good, int(not is_private))
-        least = np.zeros(len(instance.goods), np.int64)
-        for quota in instance.rules.quotas:
-            if quota.each and quota.agents is None:
-                own = list(range(len(least)) if quota.goods is None else quota.goods)
-                least[own] = np.maximum(least[own], quota.min)
+        bids = () if is_private else instance.stated.cells.good
+        wanted = np.bincount(np.asarray(bids, np.int64), minlength=len(instance.goods))
+        least = minimums_of_goods(instance)
         headers = " ".join(column.header for column in seen.columns)
-        facts = [
-            (
-                good,
-                {
-                    "copies": int(instance.copies[j]),
-                    "min": int(least[j]) or "",
-                    "wanted": int(wanted[j]),
-                    "isFound": bool(wanted[j]) or not seen.columns or good in headers,
-                },
-            )
-            for good in dict.fromkeys([*(row[0] for row in self.rows[1:]), *instance.goods])
-            if (j := instance.good_index.get(good)) is not None
-        ]
-        return {"rows": self.rows, "columns": columns, "facts": facts}
+        facts = {}
+        for good in [*(row[0] for row in self.rows[1:]), *instance.goods]:
+            if good not in facts and (index := instance.good_index.get(good)) is not None:
+                facts[good] = {
+                    "copies": int(instance.copies[index]),
+                    "min": int(least[index]) or "",
+                    "wanted": int(wanted[index]),
+                    "isFound": bool(wanted[index]) or not seen.columns or good in headers,
+                }
+        return {"rows": self.rows, "columns": columns, "facts": list(facts.items())}
+
+
+def _sheets_of_goods_file(file: Document) -> list[Sheet]:
+    sheets = visible(file.sheets) if file.kind in ("workbook", "text") else []
+    return list(filter(lists_goods, sheets)) or sheets[:1]
 
 
 def _understood(sheet: Sheet, decimal: str | None) -> Understanding:

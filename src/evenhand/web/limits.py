@@ -6,15 +6,17 @@ MOST_REQUEST_BYTES = 2 * MOST_BYTES + 2**20
 """Room for an input and a result to check against it."""
 MOST_CELLS = 500_000
 """A larger table is read, but not shown in the grid."""
+MOST_LISTED_PAIRS = 200
+"""More rules about pairs than this come back from a saved job as a file, not as a list."""
 MOST_SECONDS = 600
 """The highest time limit."""
 SPARE_SECONDS = 120
-"""For reading, checking and the report: a job is ended this long after its time limit."""
+"""For reading, checking and the report: a task is ended this long after its time limit."""
 CLASH_SECONDS = 5
 """For looking ahead for rules that clash. Dividing finds any that this misses."""
 MOST_RUNNING = 2
 MOST_KEPT = 8
-"""Finished jobs of each kind. The oldest goes first."""
+"""Answers to each task. The oldest goes first."""
 
 TOO_LARGE = (
     f"The page takes up to {MOST_BYTES // 2**20} MiB in a file, and twice that in all. "

@@ -1,161 +1,129 @@
-"""The library's messages as the page shows them: in the job's words, and with no flags."""
+"""The library's messages as the page shows them: with controls and buttons in place of flags."""
 
-import re
+import hashlib
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from typing import Any
 
+from evenhand.jobs.catalogue import NO_JOB
+from evenhand.jobs.job import Job
 from evenhand.model.errors import Problem, printable
-from evenhand.model.vocabulary import Noun, Vocabulary
-from evenhand.readers.advice import flag
-from evenhand.web.controls import CONTROLS, ROLES, controls_of
-from evenhand.web.presets import PRESETS, Preset
+from evenhand.model.messages import Fix, Message, worded
+from evenhand.model.vocabulary import GENERAL, Vocabulary
+from evenhand.readers.option_kinds import several
+from evenhand.readers.options import ROLES, ROW_ROLES
+from evenhand.web.controls import CONTROLS, label, texts
 
-Message = dict[str, Any]
-"""For the script: `message`, and perhaps `place`, `cell`, `fixes` and `blocks`."""
-
-_NAMES = {flag(name): name for name in CONTROLS}
-_TICKS = "|".join(key for key, name in _NAMES.items() if CONTROLS[name].kind == "tick")
-_CHOICES = "|".join(value for own in CONTROLS.values() for value in own.choices if value)
-_OPTION = re.compile(
-    r'(?P<least>(?:the min of )?the quota "minimum of (?P<number>\d+)")'
-    r'|(?P<aside> \("\w+" in JSON\))'
-    r'|"[^"]*"|“[^”]*”'  # A user's own text and a control's label stay as they are.
-    r"|(?<![^\s(])(?P<count>(?:most|least|exactly) [\d,]+ )?"
-    r"(?P<noun>(?:[Aa] )?(?:[Pp]articipant|[Gg]ood)s?)(?=[,.:;)]?(?:\s|$))"
-    r"|\b(?P<field>(?:min|max)_(?:goods|copies|credits))\b"
-    r"|(?:\b(?P<verb>[Aa]dd|[Gg]ive|[Uu]se|[Pp]ass|[Tt]ry) )?(?<![\w-])"
-    rf"(?:(?P<tick>{_TICKS})(?![\w-])|(?P<flag>--[a-z]+(?:-[a-z]+)*)(?: (?:"
-    r"(?P<blank>N|S|FILE|NAME|RESULT|NAME=ROLE)\b"
-    rf'|(?P<value>"[^"]*"|(?:{_CHOICES}|all|auto|aps|[A-Z]{{1,2}}|\S*[\d=:]\w*)(?![\w-]))))?)'
-)
+Shown = dict[str, Any]
+"""Something for the page's script, of a type that types.d.ts describes."""
 
 
-class Voice:
-    """Speaks in one job's words."""
+@dataclass(frozen=True)
+class PageWords(Vocabulary):
+    """A job's nouns, and the labels of the page's controls."""
 
-    def __init__(self, preset: Preset = PRESETS["general"]) -> None:
-        self.preset, self.controls = preset, controls_of(preset)
+    job: Job = dataclass_field(default=NO_JOB, compare=False)
+    held: Mapping[str, str] = dataclass_field(default_factory=dict, compare=False)
+    """What the controls hold now. A fix repeats that, but its words should not."""
+    named: list[str] = dataclass_field(default_factory=list, compare=False)
+    """The controls that have been put into words so far."""
 
-    def label(self, name: str) -> str:
-        """The script makes a way to the control of a label in these quotation marks."""
-        return f"“{self.controls[name].label}”"
-
-    @property
-    def words(self) -> Vocabulary:
-        """For the reports."""
-        nouns = self.preset.participant, self.preset.good, self.preset.copy
-        person, good, copy = (Noun(one, many, article) for article, one, many in nouns)
-        item = good if self.preset.one_of_each else copy
-        return Vocabulary(person, good, copy, item, points_to_options=False)
-
-    def spoken(self, text: str) -> str:
-        end, verb = -2, ""
-
-        def option(found: re.Match[str]) -> str:
-            """Options that follow each other are parts of one remedy, and share its verb."""
-            nonlocal end, verb
-            name = _NAMES.get(found["tick"] or found["flag"])
-            if name is None:
-                return self._term(found)
-            follows = found.start() == end + 1
-            end, verb = found.end(), found["verb"] or verb.lower() * follows
-            instead, said = self._option(name, found["value"], bool(verb))
-            instead = instead.capitalize() if verb.istitle() else instead
-            return "and " * follows + f"{instead} " * bool(verb) + said
-
-        return printable(_OPTION.sub(option, text))
-
-    def _term(self, found: re.Match[str]) -> str:
-        """One of the library's own terms, as this job has it."""
-        if noun := found["noun"]:
-            if found["count"] and not self.preset.one_of_each:  # A bundle's size counts copies.
-                noun = noun.replace("goods", "copies").replace("good", "copy")
-            return (found["count"] or "") + self.preset.words.get(noun.replace(" ", "_"), noun)
-        if found["least"]:
-            return "the minimum" + f" of {found['number']}" * found[0].startswith("the quota")
-        if found["field"]:
-            return self.label(found["field"])
-        return "" if found["aside"] else "This download" if found[0] == "--export" else found[0]
-
-    def _option(self, name: str, value: str | None, is_order: bool) -> tuple[str, str]:
-        """The verb for using a control, and what follows it."""
-        control, label = self.controls[name], self.label(name)
-        if not value or control.kind == "file":
-            return "choose" if control.kind == "tick" else "use", label
-        if name == "roles" and "=" in value:
-            column, _, role = value.strip('"').rpartition("=")
-            return "take", f'"{column}" as “{self._role(role)}”'
-        if name == "ignore":
-            return "put", f"{value} under {label}"
-        if control.choices:
-            value = f"“{control.choices.get(_own(value), value)}”"
-        return "set", f"{label} {'to' if is_order else 'set to'} {value}"
-
-    def _role(self, role: str) -> str:
-        return self.preset.say(ROLES[role]) if role in ROLES else role
-
-    def fix(self, arguments: Mapping[str, Any], now: Mapping[str, str]) -> dict[str, Any] | None:
-        """A button that sets the controls, which hold `now`, to these arguments of the library."""
-        if not arguments.keys() <= CONTROLS.keys():
-            return None
-        fields = {name: _field(name, given) for name, given in arguments.items()}
-        label = "; ".join(
-            self._change(name, own, now.get(name, "")) for name, own in fields.items()
+    @staticmethod
+    def of(job: Job, held: Mapping[str, str] | None = None) -> "PageWords":
+        nouns = job.vocabulary
+        return PageWords(
+            nouns.participant, nouns.good, nouns.copy, nouns.item, job=job, held=held or {}
         )
-        parts = {
-            name: bool(fields.pop(name)) for name in ("goods", "pairs", "keep") if name in fields
-        }
-        if fields.keys() & {"min_goods", "max_goods"}:
-            fields["even_loads"] = ""
-        return {"label": printable(label), "options": fields, "parts": parts}
 
-    def _change(self, name: str, text: str, before: str) -> str:
-        control = self.controls[name]
-        added = [line for line in text.splitlines() if line not in before.splitlines()]
-        if control.kind == "choice":
-            return f"{control.label}: {control.choices.get(text, text)}"
+    def option(self, name: str, value: str = "") -> str:
+        if name not in CONTROLS:
+            return f"the {name.replace('_', ' ')}"
+        if value in CONTROLS[name].choices or value.isdecimal() or value == "all":
+            return f"{self.field(name)} set to {self._value(name, value)}"
+        return self.field(name)
+
+    def field(self, name: str) -> str:
+        if name not in CONTROLS:
+            return name
+        self.named.append(name)
+        return f"“{label(self.job, name)}”"
+
+    def instruction(self, options: Mapping[str, Any]) -> str:
+        return " and ".join(self._clause(name, value) for name, value in options.items())
+
+    def _value(self, name: str, text: str) -> str:
+        choices = CONTROLS[name].choices
+        return f"“{self.job.say(choices[text])}”" if text in choices else text
+
+    def _added(self, name: str, value: Any) -> list[str]:
+        lines = CONTROLS[name].written(value).splitlines()
+        return [line for line in lines if line not in self.held.get(name, "").splitlines()] or lines
+
+    def _clause(self, name: str, value: Any) -> str:
+        if name not in CONTROLS:
+            return f"choose another {name}"
         if name == "keep":
-            return "Divide afresh"
-        if not text:
-            return f"Do without {self.label(name)}"
-        if control.kind == "file":
-            return f"Take the {name} from this file too"
+            return "divide afresh"
+        if value is None or value is False:
+            return f"do without {self.field(name)}"
+        if value is True:
+            return f"choose {self.field(name)}"
+        if CONTROLS[name].kind == "file":
+            return f"take the {name} from this file too"
         if name == "ignore":
-            return f"Leave out {', '.join(added)}"
+            return f"leave out {', '.join(self._added(name, several(value)))}"
         if name == "roles":
-            pairs = (line.rpartition("=") for line in added)
-            return "; ".join(f"Take {key} as “{self._role(role)}”" for key, _, role in pairs)
-        return control.label if control.kind == "tick" else f"{control.label}: {text}"
+            roles = (line.rpartition("=") for line in self._added(name, value))
+            return " and ".join(
+                f"take {key} as “{self.job.say((ROLES | ROW_ROLES).get(role, role))}”"
+                for key, _, role in roles
+            )
+        return f"set {self.field(name)} to {self._value(name, CONTROLS[name].written(value))}"
 
-    def message(self, problem: Problem | str, now: Mapping[str, str]) -> Message:
-        arguments = getattr(problem, "fix", None)
-        own = Problem("", problem) if isinstance(problem, str) else problem
-        fix = self.fix(arguments, now) if arguments else None
+    def button(self, fix: Fix) -> Shown | None:
+        """A button that makes the fix, if the page's controls can."""
+        if not fix.options.keys() <= CONTROLS.keys():
+            return None
+        words = worded(fix.label, self) or self.instruction(fix.options)
+        options = texts(fix.options)
+        if options.keys() & {"min_goods", "max_goods"}:
+            options.setdefault("even_loads", "")
+        files = (name for name in fix.options if CONTROLS[name].kind == "file")
         return {
-            "place": self.spoken(own.place),
-            "message": self.spoken(own.message),
-            "cell": own.cell,
-            "fixes": [fix] if fix else [],
+            "label": printable(words[:1].upper() + words[1:]),
+            "options": options,
+            "parts": {name: bool(fix.options[name]) for name in files},
         }
 
+    def shown(self, said: Problem | str) -> Shown:
+        """A message with a button for each fix. Its `controls` are those that its words name."""
+        problem = as_problem(said)
+        buttons = list(filter(None, map(self.button, problem.fixes)))
+        text = problem.message
+        if buttons and isinstance(text, Message):
+            text = text.without_remedy()
+        words = replace(self, named=[])
+        return {
+            "key": message_key(problem),
+            "place": printable(worded(problem.place, words)),
+            "message": printable(worded(text, words)),
+            "cell": problem.cell,
+            "fixes": buttons,
+            "controls": list(dict.fromkeys(words.named)),
+        }
 
-def _own(value: str) -> str:
-    """A choice as its control holds it: the default is empty."""
-    return "" if value in ("auto", "aps") else value
+    def refusal(self, problems: Iterable[Problem | str]) -> Shown:
+        return {"problems": [self.shown(problem) for problem in problems]}
 
 
-def _field(name: str, given: Any) -> str:
-    if given is None or isinstance(given, bool):
-        return "on" if given else ""
-    if isinstance(given, Mapping):
-        given = [f"{key}={own}" for key, own in given.items()]
-    if isinstance(given, list | tuple):
-        return ("\n" if CONTROLS[name].kind == "lines" else ",").join(map(str, given))
-    return _own(str(given)) if CONTROLS[name].kind == "choice" else str(given)
+def as_problem(said: Problem | str) -> Problem:
+    return said if isinstance(said, Problem) else Problem("", said)
 
 
-def described(
-    problems: Iterable[Problem | str], voice: Voice | None = None, now: Mapping[str, str] = {}
-) -> dict[str, list[Message]]:
-    voice = voice or Voice()
-    return {"problems": [voice.message(problem, now) for problem in problems]}
+def message_key(problem: Problem) -> str:
+    """What tells one message from another, and stays the same while others are answered."""
+    about: object = worded(problem.message, GENERAL)
+    if problem.fix:  # It also repeats the answers given so far, before its own.
+        about = {name: several(value)[-1:] for name, value in problem.fix.items()}
+    return hashlib.sha256(ascii((problem.kind, about)).encode()).hexdigest()[:16]

@@ -1,106 +1,60 @@
 """Reading a submission, and all that the page shows of it before dividing."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.jobs.reading import goods_order, instance_of
+from evenhand.jobs.speaking import in_words
+from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
-from evenhand.readers.advice import keys_of, masked
-from evenhand.readers.document import Document
+from evenhand.model.messages import kind_of
+from evenhand.model.vocabulary import masked
+from evenhand.readers.advice import keys_of
 from evenhand.readers.files.workbook import column_letters
-from evenhand.readers.options import SUPPLY, Options
-from evenhand.readers.sheets import lists_goods
+from evenhand.readers.options import OPTIONS, SUPPLY, Options
 from evenhand.readers.understanding import Understanding
 from evenhand.web.cautions import Cautions
 from evenhand.web.goods_table import GoodsTable
-from evenhand.web.messages import Message
+from evenhand.web.messages import Shown, as_problem, message_key
 from evenhand.web.review import review_body
-from evenhand.web.run import Run, completed, stated, wishes_of
+from evenhand.web.run import Run, wishes_of, with_rules
 from evenhand.web.submission import Rows, Submission
 
 MOST_WORDS = 24
 """With more different words than this, a column is hardly one of answers."""
-_ORDERED = ("grid", "form", "list", "slots")
-"""The layouts in which the order of the goods means something."""
-_USE_WORDS = "“Use these answers”"
-_ABOUT_RULES = re.compile("|".join(f"--{name.replace('_', '-')}\\b" for name in SUPPLY[1:-1]))
+_RULES = {name for name in SUPPLY if OPTIONS[name].kind != "file"}
 
 
 def understood(submission: Submission) -> tuple[Run, Understanding, GoodsTable | None]:
     """The run, how far reading it got, and the table of goods if that was typed."""
     wishes, table = wishes_of(submission), _typed_goods(submission)
-    run = stated(submission, wishes, table.rows if table else None)
+    run = with_rules(submission, wishes, table.rows if table else None)
     seen = run.understand()
     if table and table.add(seen.goods):
-        run = stated(submission, wishes, table.rows)
+        run = with_rules(submission, wishes, table.rows)
         seen = run.understand()
-    run, seen = completed(submission, run, seen)
-    if (
-        table
-        and seen.instance
-        and run.source.kind == "workbook"
-        and "goods" not in submission.files
-    ):
-        seen.instance = _without_sheet_warnings(seen.instance, run.source)
-    return replace(run, order=_order(seen)), seen, table
-
-
-def _order(seen: Understanding) -> list[str]:
-    found = seen.goods if seen.layout in _ORDERED else []
-    return [entry["good"] for entry in seen.listed] or found
-
-
-def _without_sheet_warnings(instance: Instance, book: Document) -> Instance:
-    """The workbook's sheets of goods are applied after all: the typed table began as their copy."""
-    about = tuple(f"The sheet {quote(own.title)} " for own in book.sheets if lists_goods(own))
-    notes, warnings = (
-        tuple(note for note in own if not note.startswith(about))
-        for own in (instance.notes, instance.warnings)
-    )
-    return replace(instance, notes=notes, warnings=warnings)
+    return replace(run, order=goods_order(seen)), seen, table
 
 
 def loaded(submission: Submission) -> tuple[Run, Instance]:
-    """The run and its instance, whose notes name controls."""
+    """The run, and its instance in the page's words."""
     run, seen, _ = understood(submission)
-    if seen.instance is None:
-        raise seen.error or InputError("There is nothing to read.")
-    return run, _spoken(seen.instance, submission)
+    return run, _for_page(instance_of(seen), submission)
 
 
-def _spoken(instance: Instance, submission: Submission) -> Instance:
-    def said(notes: tuple[str, ...]) -> tuple[str, ...]:
-        return () if submission.is_private else tuple(map(submission.voice.spoken, notes))
+def _for_page(instance: Instance, submission: Submission) -> Instance:
+    """Without the doubts that the user has settled. Notes may quote values, so can be private."""
+    confirmed = submission.listed("confirmed")
+    settled = [text for text in instance.warnings if message_key(as_problem(text)) in confirmed]
 
-    notes, warnings = said(instance.notes), said(instance.warnings)
-    return replace(instance, notes=notes, warnings=warnings, vocabulary=submission.voice.words)
+    def unsettled(notes: Iterable[str]) -> tuple[str, ...]:
+        return () if submission.is_private else tuple(n for n in notes if n not in settled)
 
-
-def shown_reading(submission: Submission) -> dict[str, Any]:
-    """Where only the rules or the goods are at fault, the wishes are still shown as read."""
-    rows, wishes = None if submission.is_private else submission.rows(), wishes_of(submission)
-    try:
-        run, seen, table = understood(submission)
-    except InputError as error:
-        run, seen, table = wishes, Understanding(error=error), _typed_goods(submission)
-    fault = seen.error
-    if fault:
-        alone = wishes.understand()
-        if alone.instance:
-            seen = alone
-        elif not seen.columns:
-            seen, fault = alone, alone.error
-    reading = _Reading(submission, run, seen, submission.typed("table") or rows)
-    shown: dict[str, Any] = {"rows": rows, "table": reading.table()}
-    if fault:
-        shown["problems"] = list(map(reading.problem, fault.problems))
-    if seen.instance:
-        shown |= reading.found(seen.instance, table, is_whole=not fault)
-    return shown
+    notes, warnings = unsettled(instance.notes), unsettled(instance.warnings)
+    return in_words(replace(instance, notes=notes, warnings=warnings), submission.words)
 
 
 def _typed_goods(submission: Submission) -> GoodsTable | None:
@@ -108,45 +62,112 @@ def _typed_goods(submission: Submission) -> GoodsTable | None:
     return GoodsTable(rows) if rows and all(rows) else None
 
 
+def shown_reading(submission: Submission) -> Shown:
+    """The `Reading` of types.d.ts. Where only rules are at fault, the wishes are still shown."""
+    rows, wishes = None if submission.is_private else submission.rows(), wishes_of(submission)
+    try:
+        run, seen, table = understood(submission)
+    except InputError as error:
+        run, seen, table = wishes, Understanding(error=error), _typed_goods(submission)
+    refusal = seen.error
+    if refusal:
+        alone = wishes.understand()
+        if alone.instance:
+            seen = alone
+        elif not seen.columns:
+            seen, refusal = alone, alone.error
+    if seen.instance:
+        seen.instance = _for_page(seen.instance, submission)
+    problems = refusal.problems if refusal else ()
+    reading = _Reading(submission, run, seen, problems, submission.typed("table") or rows)
+    shown = {"rows": rows, "table": reading.table(), "questions": reading.questions()}
+    if faults := reading.faults():
+        shown |= submission.words.refusal(faults)
+    if seen.instance:
+        shown |= reading.found(seen.instance, table)
+    return shown
+
+
+def _asks_about_table(warning: Problem) -> bool:
+    """Whether a warning is a question that the page puts before going on to the rules."""
+    return any(not fix.options.keys() <= _RULES for fix in warning.fixes)
+
+
+def _asks_scale(problem: Problem) -> bool:
+    return set(problem.fix or ()) == {"scale"}
+
+
 @dataclass(frozen=True)
 class _Reading:
     submission: Submission
     run: Run
     seen: Understanding
+    problems: tuple[Problem, ...]
+    """What stopped the reading."""
     rows: Rows | None
 
     @cached_property
-    def _advice(self) -> list[Mapping[str, Any]]:
-        faults = self.seen.error.problems if self.seen.error else ()
-        return [fix for own in (*faults, *self._warnings()) if (fix := getattr(own, "fix", None))]
+    def _warnings(self) -> list[Problem]:
+        return list(map(as_problem, self.seen.instance.warnings)) if self.seen.instance else []
 
-    def table(self) -> dict[str, Any] | None:
+    @cached_property
+    def _advice(self) -> list[Mapping[str, Any]]:
+        return [fix.options for said in (*self.problems, *self._warnings) for fix in said.fixes]
+
+    @cached_property
+    def _open_problems(self) -> list[Problem]:
+        """The question of what words are worth has boxes of its own, which hold the advice."""
+        return [problem for problem in self.problems if not (self._words and _asks_scale(problem))]
+
+    def faults(self) -> list[Problem]:
+        return [problem for problem in self._open_problems if not _has_answers(problem)]
+
+    def questions(self) -> list[Shown]:
+        """Each doubt with its answers. One that did not stop the reading can be answered "no"."""
+        words = self.submission.words
+        asked = [words.shown(problem) for problem in self._open_problems if _has_answers(problem)]
+        for warning in filter(_asks_about_table, self._warnings):
+            question = words.shown(warning)
+            if len(question["fixes"]) < 2:
+                question["fixes"].append({"label": "No, leave it as it is"})
+            for answer in question["fixes"]:
+                if not answer.get("options") and not answer.get("parts"):
+                    answer["confirms"] = question["key"]
+            asked.append(question)
+        return asked
+
+    def table(self) -> Shown | None:
         seen = self.seen
         if not (seen.columns or seen.words):
             return None
-        columns = [vars(own) | {"letter": column_letters(own.index)} for own in seen.columns]
-        doubts = any(fix.get("ranks") for fix in self._advice)
+        is_asked = any(fix.keys() & {"answers", "ranks"} for fix in self._advice)
         return {
             "layout": seen.layout,
             "is_long": any(column.role == "good" for column in seen.columns),
             "transposed": seen.transposed,
             "header_row": max(seen.header_rows, default=0),
             "copies_row": seen.copies_row,
-            "columns": columns,
-            "doubts_ranks": doubts,
-            "asks_ranks": doubts or not (seen.words or seen.ranks),
+            "columns": [
+                {name: getattr(column, name) for name in ("index", "key", "header", "role")}
+                | {"letter": column_letters(column.index)}
+                for column in seen.columns
+            ],
+            "asks_ranks": not (is_asked or seen.words or seen.ranks),
             "words": self._words,
+            "asks_words": len(self._open_problems) < len(self.problems),
         }
 
     @cached_property
     def _words(self) -> list[tuple[str, Any, str]]:
         """Each answer, its worth as stated or else as advised, and its name in a scale."""
-        seen, stated = self.seen, self.run.reading.get("scale")
+        seen, reading = self.seen, self.run.reading
+        stated = reading.get("scale")
         advised = next((fix["scale"] for fix in self._advice if fix.get("scale")), None)
         has_other_cause = seen.error and self._advice and not (advised or stated)
-        if has_other_cause or len(seen.words) > MOST_WORDS or self.run.reading.get("ranks"):
+        is_ranked = reading.get("ranks") or reading.get("answers") == "rank"
+        if has_other_cause or is_ranked or len(seen.words) > MOST_WORDS:
             return []
-        scale: dict[str, Any] = {}
+        scale = dict(self.run.job.assumptions.scale)
         for given in filter(None, (advised, stated)):
             with suppress(InputError):  # Reading reports it.
                 scale |= Options.checked(scale=given).scale or {}
@@ -155,24 +176,7 @@ class _Reading:
             for word in seen.words
         ]
 
-    def problem(self, problem: Problem) -> Message:
-        """Words have boxes of their own, which hold the advice already."""
-        voice = self.submission.voice
-        if self._words and set(problem.fix or ()) == {"scale"}:
-            where = voice.label("scale")
-            return {"message": f"The answers are words. Check {where}, then choose {_USE_WORDS}."}
-        return voice.message(problem, self.submission.fields)
-
-    def _warnings(self) -> list[str]:
-        """Without the doubt about ranks, once the page's question about them is answered."""
-        warnings = self.seen.instance.warnings if self.seen.instance else ()
-        is_answered = "ranks" in self.submission.fields
-        return [
-            w for w in warnings if not (is_answered and getattr(w, "fix", 0) == {"ranks": True})
-        ]
-
-    def _stated_cells(self) -> list[tuple[int, int]]:
-        """Where the table of wishes states copies."""
+    def _cells_stating_copies(self) -> list[tuple[int, int]]:
         seen, rows = self.seen, self.rows or []
         roles = {column.index: column.role for column in seen.columns}
         if seen.copies_row is None and "copies" not in roles.values():
@@ -186,34 +190,40 @@ class _Reading:
         cells = ((r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell)
         return [cell for cell in cells if states(*(cell[::-1] if seen.transposed else cell))]
 
-    def found(self, instance: Instance, table: GoodsTable | None, is_whole: bool) -> dict[str, Any]:
-        submission, run, seen = self.submission, self.run, self.seen
-        voice, fields, cells = submission.voice, submission.fields, self._stated_cells()
-        if table is None:
-            table = GoodsTable.given(run)
-            table.add([*_order(seen), *instance.goods])
-            goods = run.reading.get("goods")
-            if cells or run.source.kind == "json" or (goods and goods.name.endswith(".json")):
-                table.state(instance, instance.goods)
-        words = voice.words
-        shown: dict[str, Any] = {
+    def _goods_table(self, instance: Instance, wishes_state_copies: bool) -> GoodsTable:
+        """The table of goods before it is typed in."""
+        table, file = GoodsTable.given(self.run), self.run.reading.get("goods")
+        table.add([*goods_order(self.seen), *instance.goods])
+        is_json = self.run.source.kind == "json" or (file and file.name.endswith(".json"))
+        if wishes_state_copies or is_json:
+            table.state(instance, instance.goods)
+        return table
+
+    def found(self, instance: Instance, typed: GoodsTable | None) -> Shown:
+        submission, seen, words = self.submission, self.seen, self.submission.words
+        cells = self._cells_stating_copies()
+        table = typed or self._goods_table(instance, bool(cells))
+        counts = {"people": len(instance.agents), "things": len(instance.goods)}
+        warnings = [words.shown(said) for said in self._warnings if not _asks_about_table(said)]
+        shown: Shown = {
             "participants": instance.agents,
-            "counted": f"{words.participant.counted(len(instance.agents))} and "
-            f"{words.good.counted(len(instance.goods))}.",
+            "counted": words.job.say("{people:participants} and {things:goods}.", **counts),
             "goods": table.shown(seen, instance, submission.is_private) | {"stated": cells},
+            "warnings": [
+                warning
+                for warning in warnings
+                if not warning["fixes"] and _RULES.isdisjoint(warning["controls"])
+            ],
+            "meaning": [note for note in instance.notes if kind_of(note) == "example"],
         }
-        warnings: list[Message] = []
         if not submission.is_private:
-            own = self._warnings()
-            warnings = [voice.message(warning, fields) for warning in own]
-            about_rules = [_ABOUT_RULES.search(warning) for warning in own]
-            shown["warnings"] = [w for w, r in zip(warnings, about_rules, strict=True) if not r]
-            examples = [note for note in instance.notes if note.startswith("For example")]
-            shown["meaning"] = list(map(voice.spoken, examples))
-            shown["html"] = review_body(_spoken(instance, submission), voice.preset)
-        if is_whole:
+            shown["html"] = review_body(instance)
+        if not self.problems:
             states = any(row[1] for row in table.rows[1:] if len(row) > 1)
-            shown["cautions"] = Cautions(instance, seen, self.rows, voice, fields, states).all()
-            shown["cautions"] += warnings
-            shown["loads"] = run.loads
+            cautions = Cautions(submission, instance, seen, self.rows, states).all()
+            shown |= {"cautions": cautions + warnings, "loads": seen.loads}
         return shown
+
+
+def _has_answers(problem: Problem) -> bool:
+    return problem.is_question and bool(problem.fixes)

@@ -1,70 +1,62 @@
 """What the page sends: files, its tables and its controls, all in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote
-from evenhand.readers.advice import flag
+from evenhand.jobs.catalogue import NO_JOB
+from evenhand.jobs.job import Job
+from evenhand.model.errors import InputError, Problem
 from evenhand.readers.document import Document
 from evenhand.readers.files.json_text import parse_json
 from evenhand.readers.files.source import Upload, fetch
-from evenhand.web.controls import CONTROLS
+from evenhand.web.controls import CONTROLS, PAGE_JOBS
 from evenhand.web.limits import MOST_CELLS
-from evenhand.web.messages import Voice
-from evenhand.web.presets import PRESETS
+from evenhand.web.messages import PageWords
 
 Rows = list[list[str]]
+
+_EARLIER_NAMES = {"only_asked": "only_chosen"}
 
 
 @dataclass(frozen=True)
 class Submission:
     """`files` may hold "file", "goods", "pairs", "keep" and "result", and rows of text as JSON.
 
-    The rows are "table", "goods_table", "pairs_table" and "removed". The first two are sent once
-    they are typed in, and then stand in for the tables of "file" and "goods".
+    The rows are "table", "goods_table", "pairs_table", "removed" and "confirmed". The first two
+    are sent once they are typed in, and then stand in for the tables of "file" and "goods".
+
+    `fields` hold the controls, "task", "private" and "job". In place of "job", "preset" gives a
+    job's words without its defaults.
     """
 
     files: Mapping[str, Upload]
     fields: Mapping[str, str]
 
+    @property
+    def job(self) -> Job:
+        return PAGE_JOBS.get(self.text("job"), NO_JOB)
+
     @cached_property
-    def voice(self) -> Voice:
-        return Voice(PRESETS.get(self.fields.get("preset", ""), PRESETS["general"]))
+    def words(self) -> PageWords:
+        return PageWords.of(PAGE_JOBS.get(self.text("preset"), self.job), self.fields)
 
     @property
     def is_private(self) -> bool:
         """Whether values may be shown only to those who stated them."""
         return bool(self.text("private"))
 
-    def text(self, name: str) -> str | None:
-        return self.fields.get(name, "").strip() or None
+    def text(self, name: str) -> str:
+        return self.fields.get(name, self.fields.get(_EARLIER_NAMES.get(name, ""), "")).strip()
 
-    def whole(self, name: str) -> int | None:
-        text = self.text(name)
-        if text is not None and not (text.isdecimal() and len(text) < 100):
-            message = f"{quote(text)} is not a whole number. Write one in digits, or leave it out."
-            raise InputError(Problem(flag(name), message))
-        return None if text is None else int(text)
-
-    def _argument(self, name: str) -> Any:
-        kind, text = CONTROLS[name].kind, self.text(name) or ""
-        if kind == "number":
-            return self.whole(name)
-        if kind == "lines":
-            return [line for line in text.splitlines() if line.strip()]
-        if not name.endswith("_credits"):
-            return True if kind == "tick" else text
-        try:
-            return float(text.replace(",", "."))
-        except ValueError:
-            message = f"{quote(text)} is not a number. Write one in digits, or leave it out."
-            raise InputError(Problem(flag(name), message)) from None
-
-    def arguments(self, *names: str) -> dict[str, Any]:
-        """What these controls hold, where they are not empty."""
-        return {name: self._argument(name) for name in names if self.text(name)}
+    def arguments(self, names: Iterable[str]) -> dict[str, Any]:
+        """What these controls hold, where they are not empty. Files are left out."""
+        return {
+            name: CONTROLS[name].parsed(self.text(name))
+            for name in names
+            if self.text(name) and CONTROLS[name].kind != "file"
+        }
 
     def typed(self, part: str) -> Rows | None:
         if part not in self.files:
@@ -76,10 +68,14 @@ class Submission:
             raise InputError(Problem("the table", "is not rows of text. Reload the page."))
         return rows
 
+    def listed(self, part: str) -> list[str]:
+        """The cells of a part whose rows do not matter."""
+        return [cell for row in self.typed(part) or () for cell in row]
+
     @cached_property
     def document(self) -> Document | None:
         file = self.files.get("file")
-        return Document(fetch(file), self.text("encoding")) if file else None
+        return Document(fetch(file), self.text("encoding") or None) if file else None
 
     def rows(self) -> Rows | None:
         """The file's cells for the grid, if it is a small enough table that is not yet there."""
@@ -87,7 +83,7 @@ class Submission:
             file = None if "table" in self.files else self.document
             if file is None or file.kind in ("json", "preflib"):
                 return None
-            rows = file.rows(self.text("sheet"))
+            rows = file.rows(self.text("sheet") or None)
         except InputError:
             return None  # Reading reports it.
         return rows if 0 < len(rows) * max(map(len, rows), default=0) <= MOST_CELLS else None

@@ -1,91 +1,71 @@
-"""What a job can do: read the input, divide it, or check a result against it."""
+"""What the page can ask for: to read the input, divide it, check a result, save and open."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from evenhand.api.allocate import allocate_within
 from evenhand.api.verify import verify_within
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock
+from evenhand.jobs.catalogue import NO_JOB
+from evenhand.jobs.saved import allocation_in, open_job, write_job
+from evenhand.jobs.saved.record import Bundles
+from evenhand.jobs.saved.settings import DIVIDING
 from evenhand.model.errors import InputError, Problem, VerificationError, printable
 from evenhand.model.instance import Instance
-from evenhand.model.result import RESULT_FORMAT, Result
-from evenhand.model.wording import listing
+from evenhand.model.messages import option
 from evenhand.readers.allocation import read_earlier
-from evenhand.readers.files.json_text import to_json
-from evenhand.readers.files.source import Upload, read_json
-from evenhand.reports.html.overview import report_body
-from evenhand.reports.prose import unmarked
-from evenhand.reports.verdict import verdict
-from evenhand.web.downloads import Division
+from evenhand.readers.files.source import read_json
 from evenhand.web.limits import MOST_SECONDS
-from evenhand.web.messages import Message, described
-from evenhand.web.reading import loaded, shown_reading
-from evenhand.web.review import SHOWN_GOODS
-from evenhand.web.run import DIVIDING
+from evenhand.web.messages import PageWords
+from evenhand.web.opening import opened
+from evenhand.web.reading import loaded, shown_reading, understood
+from evenhand.web.results import Answer as Answer
+from evenhand.web.results import private_answer, result_answer
+from evenhand.web.run import Run
 from evenhand.web.submission import Submission
 
 
-@dataclass(frozen=True)
-class Answer:
-    shown: dict[str, Any]
-    """For the page's script."""
-    division: Division | None = None
-    """For the downloads."""
-
-
 def time_limit(submission: Submission) -> float:
-    seconds = submission.whole("time_limit")
-    if seconds is not None and seconds > MOST_SECONDS:
+    seconds: float = submission.arguments(["time_limit"]).get("time_limit", DEFAULT_TIME_LIMIT)
+    if not 0 <= seconds <= MOST_SECONDS:
         message = (
-            f"{seconds:,} is past the page's limit of {MOST_SECONDS} seconds. "
-            "Lower it, or use the command evenhand allocate."
+            f"{seconds:,g} is not between 0 and the page's limit of {MOST_SECONDS} seconds. "
+            "Change it, or use the command evenhand allocate."
         )
-        raise InputError(Problem("--time-limit", message))
-    return DEFAULT_TIME_LIMIT if seconds is None else seconds
+        raise InputError(Problem(option("time_limit"), message))
+    return seconds
+
+
+def _with_dividing(run: Run, submission: Submission) -> Run:
+    dividing = submission.arguments(DIVIDING)
+    if "keep" in submission.files:
+        dividing["keep"] = submission.files["keep"]
+    return replace(run, dividing=dividing)
+
+
+def _kept(submission: Submission, instance: Instance) -> Bundles | None:
+    if "keep" not in submission.files:
+        return None
+    return read_earlier(instance, allocation_in(submission.files["keep"])[0])[0]
 
 
 def read(submission: Submission, clock: Clock) -> Answer:
     return Answer(shown_reading(submission))
 
 
-def _newcomers(instance: Instance, result: Result, keep: Upload | None) -> Iterator[Message]:
-    """The report says who moved. Whoever came late wants to know where they went."""
-    known = read_earlier(instance, keep)[0] if keep else instance.agent_index
-    for name in (name for name in instance.agents if name not in known):
-        gets = listing(result.bundles[name], SHOWN_GOODS)
-        yield {"message": printable(f"{name} is new, and gets {gets}.")}
-
-
 def divide(submission: Submission, clock: Clock) -> Answer:
     run, instance = loaded(submission)
-    voice, dividing = submission.voice, submission.arguments(*DIVIDING)
-    if "keep" in submission.files:
-        dividing["keep"] = submission.files["keep"]
+    run, kept = _with_dividing(run, submission), _kept(submission, instance)
+    arguments: dict[str, Any] = run.dividing | {"keep": kept}
+    arguments.pop("time_limit", None)  # The clock has it.
     clock.progress("Dividing")
-    result = allocate_within(clock, instance, **dividing)
+    result = allocate_within(clock, instance, **arguments)
     clock.progress("Writing the report")
-    run = run.for_command(dividing | submission.arguments("time_limit"))
-    files = {} if submission.is_private else dict(run.files().values())
-    command = "" if submission.is_private else run.command()
-    division = Division(
-        instance, result, voice.preset, files, command, submission.is_private, run.order
-    )
-    shown: dict[str, Any] = {
-        "html": report_body(instance, result, private=submission.is_private),
-        "downloads": division.downloads(),
-        "command": command,
-        "stopped": result.stopped,
-    }
-    if not submission.is_private:
-        bundles = {name: {"bundle": bundle} for name, bundle in result.bundles.items()}
-        shown["bundles"] = to_json({"format": RESULT_FORMAT, "agents": bundles})
-        shown["remedies"] = [*_newcomers(instance, result, dividing.get("keep"))] + [
-            {"message": printable(unmarked(f"{finding.fact} {finding.remedy}")), "fixes": [fix]}
-            for finding in verdict(instance, result).findings
-            if finding.fix and (fix := voice.fix(finding.fix, submission.fields))
-        ]
-    return Answer(shown, division)
+    if submission.is_private:
+        return private_answer(run, instance, result, submission.words)
+    return result_answer(run, instance, result, submission.words, kept)
 
 
 def check(submission: Submission, clock: Clock) -> Answer:
@@ -97,18 +77,51 @@ def check(submission: Submission, clock: Clock) -> Answer:
     return Answer({"verdict": printable(" ".join([checked.opening, *checked.verdict]))})
 
 
+def save(submission: Submission, clock: Clock) -> Answer:
+    """The job before it is divided. The wishes need not be readable yet."""
+    if submission.is_private:
+        raise InputError("Private points are never saved. Divide first, and save the outcome.")
+    run, seen, _ = understood(submission)
+    clock.progress("Writing the workbook")
+    if seen.instance is not None:
+        kept = _kept(submission, seen.instance)
+    elif "keep" in submission.files:
+        raise InputError("Mend the wishes first, so that the earlier result can be saved too.")
+    else:
+        kept = None
+    return Answer({}, workbook=write_job(_with_dividing(run, submission).saved(kept)))
+
+
+def open_saved(submission: Submission, clock: Clock) -> Answer:
+    """A file that is no saved job gets an empty answer."""
+    file = None
+    with suppress(InputError):  # If it is taken for wishes, reading says what is wrong with it.
+        if submission.document and submission.document.kind == "workbook":
+            file = submission.document if submission.document.sheets else None
+    saved = open_job(file) if file else None
+    return opened(saved, file.upload) if saved and file else Answer({})
+
+
 TASKS: dict[str, Callable[[Submission, Clock], Answer]] = {
     "read": read,
     "divide": divide,
     "check": check,
+    "save": save,
+    "open": open_saved,
 }
+
+
+def refused(*problems: Problem | str) -> Answer:
+    """The answer to what cannot be done, whatever the job."""
+    return Answer(PageWords.of(NO_JOB).refusal(problems))
 
 
 def perform(task: str, submission: Submission, clock: Clock) -> Answer:
     try:
         return TASKS[task](submission, clock)
     except TimeoutError as error:
-        return Answer(described([str(error)], submission.voice))
-    except (InputError, VerificationError) as error:
-        refuted = {"refuted": True} if isinstance(error, VerificationError) else {}
-        return Answer(refuted | described(error.problems, submission.voice, submission.fields))
+        return Answer(submission.words.refusal(error.args))
+    except InputError as error:
+        return Answer(submission.words.refusal(error.problems))
+    except VerificationError as error:
+        return Answer(submission.words.refusal(error.problems) | {"refuted": True})

@@ -1,60 +1,111 @@
 // Changing the input after a division, and dividing again with everyone else kept in place.
 
-import { $, all, button, choose, element, field, isOutdated, named, onSubmit } from "./dom.js";
-import { attempt, changed, divide, draw, goTo, onDraw, onFile, settle, view } from "./flow.js";
+import { $, all, button, choose, element, field, isOutdated, named, one, onSubmit } from "./dom.js";
+import {
+  attempt,
+  changed,
+  divide,
+  draw,
+  goTo,
+  onDraw,
+  onFile,
+  onGoingOn,
+  settle,
+  view,
+} from "./flow.js";
 import { setGoods } from "./goods.js";
 import { editRows } from "./source.js";
 import { state } from "./state.js";
 
+/** The roles of the columns that a newcomer is not asked to fill in. */
 const UNASKED = ["ignore", "copies"];
+const closing = one("#close-good select", HTMLSelectElement);
+const leaving = one("#remove-person select", HTMLSelectElement);
+const keep = $("keep", HTMLInputElement);
 
-function change(form, edit) {
-  onSubmit(form, () =>
-    attempt(async () => {
-      await settle();
-      edit(form.querySelector("select")?.value);
-      showPanel(false);
-      changed(null);
-      form.reset();
-      await divide();
-    }),
-  );
+/** The box for each cell of the newcomer's row. @type {Map<number, {value: string}>} */
+const newcomer = new Map();
+const hasNewcomer = () => [...newcomer.values()].some((box) => box.value);
+
+/** @param {string} good */
+function closeGood(good) {
+  const { input } = state;
+  setGoods([[good, "copies", 0]]);
+  input.pairRows = input.pairRows.filter(([, what, rule]) => what !== good || rule !== "required");
 }
 
-// A cell of the newcomer's row: a list where the others chose from one, and otherwise a box.
-function question({ index, header, letter, role }) {
-  const { layout, words } = view.reading.table;
-  const goods = view.reading.goods.facts.filter(([, { copies }]) => copies).map(([name]) => name);
-  const isChoice = role === "good" || (role === "value" && layout === "choices");
-  const answers = isChoice ? goods : role === "value" ? words.map(([word]) => word) : [];
-  const input = answers.length
-    ? choose(
-        element("select"),
-        ["", ...answers].map((text) => [text, text]),
-      )
+/** @param {string} name */
+function removePerson(name) {
+  const { input } = state;
+  if (!view.reading?.table) setGoods([]); // Such a file is restated, with its goods in their table.
+  input.removed = [...input.removed, name];
+  input.pairRows = input.pairRows.filter(([who]) => who !== name);
+}
+
+function addPerson() {
+  const length = Math.max(...newcomer.keys()) + 1;
+  const row = Array.from({ length }, (_, column) => newcomer.get(column)?.value ?? "");
+  editRows((rows) => rows.splice(rows.findLastIndex((cells) => cells.some(Boolean)) + 1, 0, row));
+}
+
+/** Makes every change that is filled in, whichever button was pressed. Says whether it could. */
+async function takeChanges() {
+  if ($("change").hidden || !(closing.value || leaving.value || hasNewcomer())) return true;
+  if (hasNewcomer() && !$("add-person", HTMLFormElement).reportValidity()) return false;
+  await settle();
+  if (closing.value) closeGood(closing.value);
+  if (leaving.value) removePerson(leaving.value);
+  if (hasNewcomer()) addPerson();
+  for (const form of all("#change form", HTMLFormElement)) form.reset();
+  showPanel(false);
+  changed(null);
+  return true;
+}
+
+/** The answers from which the others chose in this column, if they did. @param {Column} column */
+function answersIn({ role }) {
+  const { table, goods } = view.reading ?? {};
+  if (role === "good" || (role === "value" && table?.layout === "choices")) {
+    return (goods?.facts ?? []).filter(([, { copies }]) => copies).map(([name]) => name);
+  }
+  return role === "value" ? (table?.words ?? []).map(([word]) => word) : [];
+}
+
+/** @param {Column} column */
+function newcomerField(column) {
+  const { index, header, letter, role } = column;
+  /** @type {Choice[]} */
+  const answers = answersIn(column).map((text) => [text, text]);
+  const box = answers.length
+    ? choose(element("select"), [["", ""], ...answers])
     : element("input", { required: role === "name" });
-  input.dataset.column = index;
-  return field(named(header.match(/\[(.+)\]$/)?.[1] ?? (header || letter)), input);
+  newcomer.set(index, box);
+  const inBrackets = header.match(/\[(.+)\]$/)?.[1];
+  return field(named(inBrackets ?? (header || letter)), box);
 }
 
 function drawNewcomer() {
-  const { table } = view.reading;
-  const isOneRow = state.input.rows && table && !table.transposed && !table.is_long;
+  const table = view.reading?.table;
+  const hasGrid = state.input.rows !== null;
+  const isOneRow = hasGrid && table && !table.transposed && !table.is_long;
   $("add-person").hidden = !isOneRow;
-  $("add-elsewhere").hidden = Boolean(isOneRow) || !state.input.rows;
+  $("add-elsewhere").hidden = Boolean(isOneRow) || !hasGrid;
   const asked = isOneRow ? table.columns.filter(({ role }) => !UNASKED.includes(role)) : [];
-  $("newcomer").replaceChildren(...asked.map(question));
+  newcomer.clear();
+  $("newcomer").replaceChildren(...asked.map(newcomerField));
 }
 
-function showPanel(shown) {
-  $("change").hidden = !shown;
-  $("change-toggle").ariaExpanded = shown;
+/** @param {boolean} isShown */
+function showPanel(isShown) {
+  $("change").hidden = !isShown;
+  $("change-toggle").ariaExpanded = String(isShown);
   draw();
 }
 
+/** @param {string} name */
 function leftOut(name) {
   const bringBack = () => {
-    state.input.removed = state.input.removed.filter((own) => own !== name);
+    state.input.removed = state.input.removed.filter((other) => other !== name);
     changed();
   };
   const words = element("span", {}, named(name), " is left out");
@@ -64,48 +115,36 @@ function leftOut(name) {
 onDraw(() => {
   const { earlier, keeps, removed, turns } = state.input;
   $("change-toggle").hidden = Boolean(turns);
-  if (turns) $("change").hidden = true;
+  if (isOutdated($("change"), state.input)) {
+    for (const form of all("#change form", HTMLFormElement)) form.reset();
+    $("change").hidden = true;
+    $("change-toggle").ariaExpanded = "false";
+  }
   $("keeping").hidden = !earlier;
-  $("keep").checked = keeps;
+  keep.checked = keeps;
   const where = earlier?.name === "earlier.json" ? "the earlier result" : earlier?.name;
   $("keep-words").replaceChildren("Keep everyone in place, as in ", named(where));
   if (isOutdated($("removed"), removed)) $("removed").replaceChildren(...removed.map(leftOut));
-  if (view.division && !$("change").hidden && isOutdated($("newcomer"), view.reading))
-    drawNewcomer();
+  const isShown = view.division && !$("change").hidden;
+  if (isShown && isOutdated($("newcomer"), view.reading)) drawNewcomer();
 });
 
-change($("close-good"), (good) => {
-  setGoods([[good, "copies", 0]]);
-  const isVoid = ([, own, rule]) => own === good && rule === "required";
-  state.input.pairRows = state.input.pairRows.filter((pair) => !isVoid(pair));
-});
-change($("remove-person"), (name) => {
-  const { input } = state;
-  if (!view.reading.table) setGoods([]); // Such a file is restated, with its goods in their table.
-  input.removed = [...input.removed, name];
-  input.pairRows = input.pairRows.filter(([who]) => who !== name);
-});
-change($("add-person"), () => {
-  const row = state.input.rows[view.reading.table.header_row].map(() => "");
-  for (const input of all("[data-column]", $("newcomer"))) row[input.dataset.column] = input.value;
-  const isPerson = (own) => own.filter(Boolean).length > 0;
-  editRows((rows) =>
-    rows.splice(
-      rows.findLastIndex(isPerson) + 1,
-      0,
-      Array.from(row, (c) => c ?? ""),
-    ),
-  );
-});
-$("to-newcomer").onclick = async () => {
-  await settle();
-  showPanel(false);
-  goTo("wishes");
-  $("add-row").click();
+onGoingOn(takeChanges);
+for (const form of all("#change form")) onSubmit(form, () => attempt(divide));
+$("to-newcomer").onclick = () =>
+  attempt(async () => {
+    await settle();
+    await takeChanges();
+    showPanel(false);
+    goTo("wishes");
+    $("add-row").click();
+  });
+$("change-toggle").onclick = () => showPanel(Boolean($("change").hidden));
+keep.onchange = () => {
+  state.input.keeps = keep.checked;
+  changed();
 };
-$("change-toggle").onclick = () => showPanel($("change").hidden);
-$("keep").onchange = () => ((state.input.keeps = $("keep").checked), changed());
-onFile(
-  $("keep-file"),
-  (earlier) => (Object.assign(state.input, { earlier, keeps: true, isSettled: true }), changed()),
-);
+onFile("keep-file", (earlier) => {
+  Object.assign(state.input, { earlier, keeps: true, isSettled: true });
+  changed();
+});

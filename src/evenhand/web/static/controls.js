@@ -1,69 +1,105 @@
 // The job's questions, and a control for every other option. Each option has just one control.
 
 import { $, all, choose, element, field, isOutdated, reveal } from "./dom.js";
-import { TYPING_MILLISECONDS, changed, goTo, onDraw, view } from "./flow.js";
-import { preset, state } from "./state.js";
+import { changed, goTo, onDraw, TYPING_MILLISECONDS, view } from "./flow.js";
+import { job, state } from "./state.js";
 
 const LOADS = ["min_goods", "max_goods"];
 
-function control(name) {
-  const { label, kind, hint, choices } = preset().controls[name];
-  const input = {
-    tick: () => element("input", { type: "checkbox" }),
-    choice: () => choose(element("select"), choices),
-    lines: () => element("textarea", { rows: 2 }),
-    text: () => element("input"),
-    number: () => element("input", { inputMode: "numeric", className: "short" }),
-  }[kind]();
-  Object.assign(input, { name, placeholder: hint, autocomplete: "off" });
-  input.dataset.control = name;
-  input.oninput = () => {
-    state.input.options[name] = kind === "tick" ? (input.checked ? "on" : "") : input.value;
-    if (LOADS.includes(name)) state.input.options.even_loads = "";
-    if (name === "even_loads") for (const load of LOADS) state.input.options[load] = "";
-    const isEmpty = !state.input.file && state.step === "wishes";
-    changed(isEmpty ? null : ["tick", "choice"].includes(kind) ? 0 : TYPING_MILLISECONDS);
-  };
-  if (kind !== "tick") return field(label, input);
-  return element("label", { className: "tick" }, input, element("span", {}, label));
+/** The box of each option that has one. @type {Map<string, ReturnType<typeof boxFor>>} */
+const boxes = new Map();
+
+/** @param {Control} control */
+function boxFor({ kind, choices }) {
+  if (kind === "tick") return element("input", { type: "checkbox" });
+  if (kind === "choice") return choose(element("select"), choices);
+  if (kind === "lines") return element("textarea", { rows: 2 });
+  if (kind === "text") return element("input");
+  const inputMode = kind === "whole" ? "numeric" : "decimal";
+  return element("input", { inputMode, className: "short" });
+}
+
+/** @param {string} name @param {string} text */
+function setOption(name, text) {
+  const { options, file } = state.input;
+  options[name] = text;
+  if (LOADS.includes(name)) options.even_loads = "";
+  if (name === "even_loads") for (const load of LOADS) options[load] = "";
+  if (!file && state.step === "wishes") changed(null);
+  else changed(["tick", "choice"].includes(job().controls[name].kind) ? 0 : TYPING_MILLISECONDS);
+}
+
+/** @param {string} name */
+function labelledBox(name) {
+  const control = job().controls[name];
+  const box = Object.assign(boxFor(control), { name, autocomplete: "off" });
+  box.dataset.control = name;
+  boxes.set(name, box);
+  if (box instanceof HTMLInputElement && control.kind === "tick") {
+    const off = name in job().defaults ? "no" : "";
+    box.oninput = () => setOption(name, box.checked ? "yes" : off);
+    return element("label", { className: "tick" }, box, element("span", {}, control.label));
+  }
+  box.oninput = () => setOption(name, box.value);
+  return field(control.label, box);
 }
 
 function build() {
-  const { questions, controls } = preset();
-  const question = ({ text, controls, hint }) =>
+  const { steps, controls } = job();
+  boxes.clear();
+  const fieldsets = steps.map((step) =>
     element(
       "fieldset",
       {},
-      element("legend", {}, text),
-      element("div", { className: "row" }, ...controls.map(control)),
-      element("p", { className: "aside" }, hint),
-    );
-  $("questions").replaceChildren(...questions.map(question));
-  const asked = questions.flatMap((own) => own.controls);
+      element("legend", {}, step.text),
+      element("div", { className: "row" }, ...step.options.map(labelledBox)),
+      element("p", { className: "aside" }, step.hint),
+    ),
+  );
+  $("questions").replaceChildren(...fieldsets);
   for (const panel of all("[data-controls]")) {
-    const belongs = (name) => controls[name].panel === panel.dataset.controls;
-    const rest = Object.keys(controls).filter((name) => belongs(name) && !asked.includes(name));
-    panel.replaceChildren(...rest.map(control));
+    const names = Object.keys(controls).filter(
+      (name) => controls[name].panel === panel.dataset.controls && !boxes.has(name),
+    );
+    panel.replaceChildren(...names.map(labelledBox));
   }
 }
 
+/** Takes the user to the control of an option. @param {string} name */
 export function toControl(name) {
   const targets = all(`[data-control="${name}"]`);
-  const step = targets[0].closest("main > .sheet").id;
+  const step = targets[0]?.closest("main > .sheet")?.id;
+  if (!step) return;
   if (step !== state.step) goTo(step);
   reveal(targets.find((target) => !target.closest("[hidden]")) ?? targets[0]);
 }
 
+/** Loads that are stated take the place of a job's even ones. @param {string} name */
+function isTicked(name) {
+  const { options } = state.input;
+  if (options[name]) return options[name] !== "no";
+  return name in job().defaults && !(name === "even_loads" && LOADS.some((load) => options[load]));
+}
+
+/** What holds while an option's box is empty. @param {string} name */
+function placeholder(name) {
+  const load = view.reading?.loads?.[LOADS.indexOf(name)];
+  return String(load ?? job().defaults[name] ?? job().controls[name].hint);
+}
+
 onDraw(() => {
-  if (isOutdated($("questions"), state.preset)) build();
+  if (isOutdated($("questions"), state.job)) build();
   const { options, file, edited } = state.input;
-  for (const input of all(":is(#questions, [data-controls]) [name]")) {
-    const { name } = input;
-    const value = options[name] ?? "";
-    if (input.type === "checkbox") input.checked = value !== "";
-    else if (input.value !== value) input.value = value;
-    if (["sheet", "encoding"].includes(name)) input.readOnly = edited || !file;
-    const load = options.even_loads && view.reading?.loads?.[LOADS.indexOf(name)];
-    input.placeholder = Number.isInteger(load) ? load : preset().controls[name].hint;
+  for (const [name, box] of boxes) {
+    const text = options[name] ?? "";
+    if (box instanceof HTMLSelectElement) {
+      box.value = text || box.options[0].value;
+    } else if (box instanceof HTMLInputElement && box.type === "checkbox") {
+      box.checked = isTicked(name);
+    } else {
+      if (box.value !== text) box.value = text;
+      box.placeholder = placeholder(name);
+      box.readOnly = ["sheet", "encoding"].includes(name) && (edited || !file);
+    }
   }
 });

@@ -1,170 +1,270 @@
 // The steps, and the work between them: reading the input and dividing it.
 // The other modules change `state`, say so with `changed`, and draw themselves in `onDraw`.
 
-import { $, reveal } from "./dom.js";
-import { Refusal, checkSize, follow, start } from "./server.js";
-import { keep, save, state } from "./state.js";
+import { $, one, reveal } from "./dom.js";
+import { checkSize, follow, Refusal, start } from "./server.js";
+import { hold, isExample, state, store } from "./state.js";
 import { submission } from "./submission.js";
 
 export const TYPING_MILLISECONDS = 500;
 
+/** What is shown beside the input. Unlike `state`, it does not outlive a reload. */
 export const view = {
-  reading: null, // The server's last answer about the input.
-  isFresh: false, // Whether that is about the input as it is now.
+  /** The server's last answer about the input. @type {Reading | null} */
+  reading: null,
+  /** Whether that is about the input as it is now. */
+  isFresh: false,
+  /** @type {Division | null} */
   division: null,
-  refusal: null, // {box, problems, heading}
-  isSaved: true,
+  /** @type {{box: string, problems: Message[], heading: string} | null} */
+  refusal: null,
+  /** About the saved job that was opened. @type {Message[]} */
+  notices: [],
+  /** Whether the user has tried to go on with the input as it is now, and could not. */
+  isHeldUp: false,
+  /** Whether the input would outlive a reload. */
+  isStored: true,
 };
 
+/** @type {(() => void)[]} */
 const drawers = [];
+/** @param {() => void} drawer */
 export const onDraw = (drawer) => drawers.push(drawer);
 
 export function draw() {
-  view.isSaved = save();
+  view.isStored = store();
   for (const drawer of drawers) drawer();
 }
 
+/** @param {string} step */
 export function showStep(step) {
   state.step = step;
   draw();
 }
 
+/** Shows a step, and enters it in the browser's history. @param {string} step */
 export function goTo(step) {
   if (step !== history.state) history.pushState(step, "", "/");
   showStep(step);
-  Object.assign($(step).querySelector("h1"), { tabIndex: -1 }).focus();
+  Object.assign(one(`#${step} h1`), { tabIndex: -1 }).focus();
   scrollTo(0, 0);
 }
 
 let queue = Promise.resolve();
-let [waiting, awaited, timer] = [0, 0, null];
-const showBusy = () => (document.body.ariaBusy = waiting > 0 || timer !== null);
-const isAwaited = () => awaited > 0;
+let queued = 0;
+/** Whether the user waits for something that they asked for. */
+let isAwaited = false;
+/** For the next reading in the background. @type {number | undefined} */
+let timer;
 
+function showBusy() {
+  document.body.ariaBusy = String(queued > 0 || timer !== undefined);
+}
+
+/** @param {() => unknown} action @param {string} [box] */
 function enqueue(action, box) {
-  waiting += 1;
+  queued += 1;
   showBusy();
-  const run = async () => {
+  queue = queue.then(async () => {
     try {
       await action();
     } catch (error) {
-      if (!(error instanceof Refusal)) return reportError(error);
-      refuse(error.problems, box);
+      if (error instanceof Refusal) refuse(error.problems, box);
+      else reportError(error);
     } finally {
-      waiting -= 1;
+      queued -= 1;
       showBusy();
     }
-  };
-  return (queue = queue.then(run));
+  });
+  return queue;
 }
 
+/** @param {Message[]} problems */
 export function refuse(problems, box = `${state.step}-problems`, heading = "") {
   view.refusal = { box, problems, heading };
   draw();
   reveal($(box));
 }
 
-// Runs what the user asked for, after any reading under way, and shows why if it is refused.
+/**
+ * Runs what the user asked for, after any reading under way, and shows why if it is refused.
+ * @param {() => unknown} action @param {string} [box] The id of the place for a refusal.
+ */
 export async function attempt(action, box) {
-  if (isAwaited()) return;
-  awaited += 1;
+  if (isAwaited) return;
+  isAwaited = true;
   view.refusal = null;
   await enqueue(action, box);
-  awaited -= 1;
+  isAwaited = false;
 }
 
-let changes = 0; // So that an answer about an earlier input is dropped.
+/** Counted, so that an answer about an earlier input is dropped. */
+let changes = 0;
 
-// The input has changed. It is read again after `delay`, or with null, when that is needed.
+/**
+ * Says that the input has changed.
+ * @param {number | null} delay Until it is read again; with null, until that is needed.
+ */
 export function changed(delay = 0) {
-  Object.assign(view, { isFresh: false, division: null, refusal: null });
-  state.job = null;
+  Object.assign(view, { isFresh: false, division: null, refusal: null, isHeldUp: false });
+  Object.assign(state, { work: null, isUnsaved: true });
   changes += 1;
   clearTimeout(timer);
-  timer = delay === null ? null : setTimeout(() => ((timer = null), enqueue(read)), delay);
+  timer = undefined;
+  if (delay !== null) {
+    timer = setTimeout(() => {
+      timer = undefined;
+      enqueue(read);
+    }, delay);
+  }
   showBusy();
   draw();
 }
 
-// Says whether `view.reading` is fresh.
+/** Has the server read the input. Gives null if that was given up or overtaken by a change. */
 export async function read() {
-  if (view.isFresh) return true;
+  if (view.isFresh) return view.reading;
   const before = changes;
-  const answer = await follow(await start(submission("read")), isAwaited);
-  if (answer.cancelled || changes !== before) return false;
+  /** @type {Reading} */
+  const answer = await follow(await start(submission("read")), () => isAwaited);
+  if (answer.cancelled || changes !== before) return null;
   const { input } = state;
-  if (input.file && !input.edited && JSON.stringify(input.rows) !== JSON.stringify(answer.rows))
+  if (input.file && !input.edited && JSON.stringify(input.rows) !== JSON.stringify(answer.rows)) {
     input.rows = answer.rows ?? null;
+  }
   if (input.goodsRows && answer.goods) input.goodsRows = answer.goods.rows;
   if (answer.problems) answer.table ??= view.reading?.table; // So that a choice can be undone.
   Object.assign(view, { reading: answer, isFresh: true });
   draw();
+  return answer;
+}
+
+/** @type {(() => boolean | Promise<boolean>)[]} */
+const finishers = [];
+
+/**
+ * For a form that has a button of its own, which the user may fill in and then not press.
+ * @param {() => boolean | Promise<boolean>} finisher Takes what is in the form into the input.
+ * If the form is only partly filled in, it points that out and returns false.
+ */
+export const onGoingOn = (finisher) => finishers.push(finisher);
+
+/** Takes in what was filled in but not yet added. Says whether the user may go on. */
+export async function finishForms() {
+  for (const finisher of finishers) {
+    if (!(await finisher())) return false;
+  }
   return true;
 }
 
-// Goes on to the rules, or else to what is wrong with the table.
+/** Points at what has to be dealt with first. @param {string} step @param {string} box */
+function holdUp(step, box) {
+  view.isHeldUp = true;
+  if (step === state.step) draw();
+  else goTo(step);
+  reveal($(box));
+}
+
+/** Where a fault or a question keeps the user at the wishes, if any does. @param {Reading} reading */
+function openAtWishes({ participants, questions, table }) {
+  if (questions?.length) return "wishes-questions";
+  if (table?.asks_words) return "words";
+  return participants ? null : "wishes-problems";
+}
+
+/** Goes on to the rules, or else to what is open about the table. */
 export async function toRules() {
-  if (!(await read())) return false;
-  const step = view.reading.participants ? "rules" : "wishes";
-  if (step !== state.step) goTo(step);
-  if (step === "wishes") reveal($("wishes-problems"));
-  return step === "rules";
+  const reading = (await finishForms()) && (await read());
+  if (!reading) return;
+  const open = openAtWishes(reading);
+  if (open) holdUp("wishes", open);
+  else if (state.step !== "rules") goTo("rules");
 }
 
-// Waits for the division. Says whether there is one.
-export async function collect() {
-  const answer = await follow(state.job, isAwaited, true).catch(({ problems }) => ({ problems }));
-  if (answer.html && state.job) view.division = answer;
-  else state.job = null;
-  draw();
-  if (answer.problems) throw new Refusal(answer.problems);
-  return view.division !== null;
+/** Waits for a division, and gives it if there is one. @param {string} work */
+export async function collect(work) {
+  try {
+    /** @type {Division} */
+    const answer = await follow(work, () => isAwaited, true);
+    if (answer.problems) throw new Refusal(answer.problems);
+    if (answer.html && state.work === work) view.division = answer;
+    return view.division;
+  } finally {
+    if (!view.division) state.work = null;
+    draw();
+  }
 }
 
-async function remember() {
-  state.input.earlier = await keep(new Blob([view.division.bundles]), "earlier.json");
+async function rememberResult() {
+  const bundles = view.division?.bundles;
+  if (bundles) state.input.earlier = await hold(new Blob([bundles]), "earlier.json");
 }
 
-// The next division keeps this one, and a trial without that does not make the page forget it.
+/** The next division keeps this one, and a trial without that does not make the page forget it. */
 export async function settle() {
-  if (state.input.turns) return;
-  await remember();
+  if (!view.division?.bundles) return;
+  await rememberResult();
   Object.assign(state.input, { keeps: true, isSettled: true });
 }
 
-const cautionsOf = (reading) => (reading?.cautions ?? []).map(({ message }) => message);
-
-// Divides, unless there is something that the user has to see first.
+/** Divides, unless there is something that the user has to see first. */
 export async function divide() {
   try {
-    await divideIfClear();
+    if (await isClearToDivide()) await divideNow();
   } finally {
     if (!view.division && state.step === "result") goTo("rules");
   }
 }
 
-async function divideIfClear() {
-  const seen = cautionsOf(view.reading);
-  if (!(await read())) return;
-  const { problems, cautions = [] } = view.reading;
-  if (problems || cautions.some(({ blocks, message }) => blocks || !seen.includes(message))) {
-    if (await toRules()) reveal($(problems ? "rules-problems" : "cautions"));
-    return;
+async function isClearToDivide() {
+  const seen = new Set(view.reading?.cautions?.map(({ key }) => key));
+  const reading = (await finishForms()) && (await read());
+  if (!reading) return false;
+  const open = openAtWishes(reading);
+  if (open) {
+    const isHere = state.step === "rules" && open === "wishes-questions";
+    if (isHere) holdUp("rules", "rules-questions");
+    else holdUp("wishes", open);
+  } else if (reading.problems) {
+    holdUp("rules", "rules-problems");
+  } else if (reading.cautions?.some(({ blocks, key }) => blocks || !seen.has(key))) {
+    holdUp("rules", "cautions");
+  } else {
+    return true;
   }
+  return false;
+}
+
+async function divideNow() {
   const { input } = state;
-  state.job = await start(submission("divide"));
+  state.work = await start(submission("divide"));
   view.division = null;
   draw();
-  if (!(await collect())) return;
-  if (!input.turns && (input.keeps || !input.isSettled)) await remember();
+  if (!(await collect(state.work))) return;
+  if (input.keeps || !input.isSettled) await rememberResult();
+  state.isUnsaved ||= !isExample();
+  view.notices = [];
   goTo("result");
 }
 
-// Calls `action` with the file that is chosen in `input`, as `keep` gives it.
-export function onFile(input, action, box) {
+/** @param {string} id Of a file input. @param {(file: File) => unknown} action */
+export function onChosen(id, action) {
+  const input = $(id, HTMLInputElement);
   input.addEventListener("change", async () => {
-    const [file] = input.files;
-    if (file) await attempt(async () => (checkSize(file), action(await keep(file))), box);
+    if (input.files?.length) await action(input.files[0]);
     input.value = "";
   });
+}
+
+/**
+ * Attempts `action` with a copy of each file that is chosen.
+ * @param {string} id @param {(file: HeldFile) => unknown} action @param {string} [box]
+ */
+export function onFile(id, action, box) {
+  onChosen(id, (file) =>
+    attempt(async () => {
+      checkSize(file);
+      await action(await hold(file, file.name));
+    }, box),
+  );
 }

@@ -1,149 +1,222 @@
 // The table of goods, with their places, minimums and groups.
-// The server gives its `rows` with a header, and `columns`: what each of them holds.
 
-import { $, all, button, element, isOutdated, named, onSubmit, pastedCells } from "./dom.js";
-import { TYPING_MILLISECONDS, changed, draw, onDraw, onFile, view } from "./flow.js";
+import {
+  $,
+  all,
+  button,
+  element,
+  isOutdated,
+  named,
+  one,
+  onSubmit,
+  pastedCells,
+  pastedText,
+} from "./dom.js";
+import { changed, draw, onDraw, onFile, onGoingOn, TYPING_MILLISECONDS, view } from "./flow.js";
 import { editRows } from "./source.js";
-import { preset, say, state } from "./state.js";
+import { job, say, state } from "./state.js";
 
-const PAGE = 30;
+/** @type {Record<string, string>} */
 const HEADINGS = { copies: "{Copies}", min: "Minimum", credits: "Credits", groups: "Groups" };
-let shown = PAGE;
+/** @type {Goods} */
+const NO_GOODS = { rows: [[]], columns: [], facts: [], stated: [] };
+const table = $("goods-table", HTMLTableElement);
+const missingGood = one("#add-good input", HTMLInputElement);
+let mostShown = 30;
 
-const goods = () => view.reading?.goods;
+const goods = () => view.reading?.goods ?? NO_GOODS;
 const rows = () => state.input.goodsRows ?? goods().rows;
 
-// From the first edit on, this table states the copies, so the table of wishes stops doing so.
+/** From the first edit on, this table states the copies, so the table of wishes stops doing so. */
 function editable() {
   const { input } = state;
   if (input.goodsRows) return input.goodsRows;
-  const { stated } = goods();
-  if (stated.length) {
-    editRows((wishes) => stated.forEach(([row, column]) => (wishes[row][column] = "")));
+  if (goods().stated.length) {
+    editRows((wishes) => {
+      for (const [row, column] of goods().stated) wishes[row][column] = "";
+    });
   }
-  return (input.goodsRows = goods().rows);
+  input.goodsRows = goods().rows;
+  return input.goodsRows;
 }
 
-// `changes` are [good, what a column holds, text].
+/** @param {NonNullable<Fix["goods"]>} changes */
 export function setGoods(changes) {
-  const texts = new Map(changes.map(([good, holds, text]) => [`${holds} ${good}`, String(text)]));
-  for (const row of editable().slice(1))
-    goods().columns.forEach((holds, c) => (row[c] = texts.get(`${holds} ${row[0]}`) ?? row[c]));
+  const rowOf = new Map(
+    editable()
+      .slice(1)
+      .map((row) => [row[0], row]),
+  );
+  for (const [good, holds, text] of changes) {
+    const row = rowOf.get(good);
+    if (row) row[goods().columns.indexOf(holds)] = String(text);
+  }
 }
 
+/** The columns that the job asks for, and any others that are in use. */
 function visibleColumns() {
   const { columns } = goods();
-  const isUsed = (column) => rows().some((row, index) => index && row[column]);
-  const isShown = (c) => columns[c] in preset().columns || (columns[c] !== "ignore" && isUsed(c));
-  return [...columns.keys()].filter((c) => c && isShown(c));
+  const filled = rows().slice(1);
+  return [...columns.keys()].slice(1).filter((column) => {
+    if (columns[column] in job().columns) return true;
+    return columns[column] !== "ignore" && filled.some((row) => row[column]);
+  });
 }
 
+/** @param {number} column */
 function heading(column) {
   const holds = goods().columns[column];
-  return preset().columns[holds] ?? (holds in HEADINGS ? say(HEADINGS[holds]) : rows()[0][column]);
+  return job().columns[holds] ?? (holds in HEADINGS ? say(HEADINGS[holds]) : rows()[0][column]);
 }
 
+/** @param {KeyboardEvent} event @param {number} row @param {number} column */
+function move(event, row, column) {
+  const by = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const [next] = by ? all(`[data-at="${row + by},${column}"]`, HTMLInputElement, table) : [];
+  if (!next) return;
+  event.preventDefault();
+  next.focus();
+  next.select();
+}
+
+/** @param {ClipboardEvent} event @param {number} row @param {number} column */
+function paste(event, row, column) {
+  const pasted = pastedCells(pastedText(event));
+  if (!pasted) return;
+  event.preventDefault();
+  const columns = visibleColumns().filter((other) => other >= column);
+  for (const [r, cells] of pasted.slice(0, rows().length - row).entries()) {
+    for (const [c, text] of cells.slice(0, columns.length).entries()) {
+      editable()[row + r][columns[c]] = text;
+    }
+  }
+  changed();
+}
+
+/** @param {number} row @param {number} column */
 function cell(row, column) {
   const isNumber = ["copies", "min", "credits"].includes(goods().columns[column]);
   const input = element("input", {
     ariaLabel: `${heading(column)}: ${rows()[row][0]}`,
     inputMode: isNumber ? "decimal" : "text",
     autocomplete: "off",
+    onkeydown: (event) => move(event, row, column),
+    onpaste: (event) => paste(event, row, column),
   });
-  input.dataset.at = [row, column];
-  input.oninput = () => ((editable()[row][column] = input.value), changed(TYPING_MILLISECONDS));
-  input.onkeydown = (event) => {
-    const by = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
-    const next = by && $("goods-table").querySelector(`[data-at="${[row + by, column]}"]`);
-    if (next) (event.preventDefault(), next.focus(), next.select());
-  };
-  input.onpaste = (event) => {
-    const pasted = pastedCells(event);
-    if (!pasted) return;
-    event.preventDefault();
-    const columns = visibleColumns().filter((own) => own >= column);
-    pasted.slice(0, rows().length - row).forEach((cells, r) => {
-      cells.slice(0, columns.length).forEach((text, c) => (editable()[row + r][columns[c]] = text));
-    });
-    changed();
+  input.dataset.at = `${row},${column}`;
+  input.oninput = () => {
+    editable()[row][column] = input.value;
+    changed(TYPING_MILLISECONDS);
   };
   return element("td", {}, input);
 }
 
-function build(columns, count) {
-  const header = (text, scope = "col") => element("th", { scope }, text);
-  const line = (_, index) =>
+/** @param {number[]} columns @param {string[]} names */
+function build(columns, names) {
+  const headings = [say("{Good}"), ...columns.map(heading), "Wanted by"];
+  const header = headings.map((text) => element("th", { scope: "col" }, text));
+  const lines = names.map((name, index) =>
     element(
       "tr",
       {},
-      header(named(rows()[index + 1][0]), "row"),
+      element("th", { scope: "row" }, named(name)),
       ...columns.map((column) => cell(index + 1, column)),
       element("td", { className: "n" }),
-    );
-  const headings = [say("{Good}"), ...columns.map(heading), "Wanted by"].map((h) => header(h));
-  $("goods-table").replaceChildren(
-    element("thead", {}, element("tr", {}, ...headings)),
-    element("tbody", {}, ...Array.from({ length: count }, line)),
+    ),
+  );
+  table.replaceChildren(
+    element("thead", {}, element("tr", {}, ...header)),
+    element("tbody", {}, ...lines),
   );
 }
 
-function drawTable() {
-  const [columns, count] = [visibleColumns(), Math.min(shown, rows().length - 1)];
-  const names = JSON.stringify(
-    rows()
-      .slice(1, count + 1)
-      .map(([name]) => name),
-  );
-  const table = $("goods-table");
-  const isTyping = table.contains(document.activeElement);
-  const headings = JSON.stringify(columns.map((column) => [column, heading(column)]));
-  if (isOutdated(table, names) | (!isTyping && isOutdated($("goods-editor"), headings)))
-    build(columns, count);
+/** @param {number} row */
+function removeGood(row) {
+  editable().splice(row, 1);
+  changed();
+  table.focus();
+}
+
+/** Shows what was typed, and in an empty cell what holds instead. */
+function fill() {
   const facts = new Map(goods().facts);
-  for (const input of all("input", table)) {
-    const [row, column] = input.dataset.at.split(",").map(Number);
+  for (const input of all("input", HTMLInputElement, table)) {
+    const [row, column] = (input.dataset.at ?? "").split(",").map(Number);
+    const holds = goods().columns[column];
     if (input.value !== rows()[row][column]) input.value = rows()[row][column];
-    input.placeholder = facts.get(rows()[row][0])?.[goods().columns[column]] ?? "";
+    if (holds === "copies" || holds === "min") {
+      input.placeholder = String(facts.get(rows()[row][0])?.[holds] ?? "");
+    }
   }
-  [...table.tBodies[0].rows].forEach((line, index) => {
-    const [name] = rows()[index + 1];
-    const remove = () => (editable().splice(index + 1, 1), changed(), table.focus());
-    const { wanted = "", isFound = true } = facts.get(name) ?? {};
-    if (!isOutdated(line, wanted, isFound)) return;
-    line.lastChild.replaceChildren(isFound ? "" : button("Remove", remove), ` ${wanted}`);
+  all("td.n", HTMLElement, table).forEach((last, index) => {
+    const { wanted = "", isFound = true } = facts.get(rows()[index + 1][0]) ?? {};
+    if (!isOutdated(last, wanted, isFound)) return;
+    last.replaceChildren(
+      isFound ? "" : button("Remove", () => removeGood(index + 1)),
+      ` ${wanted}`,
+    );
   });
-  const more = rows().length - 1 - count;
+}
+
+function drawTable() {
+  const columns = visibleColumns();
+  const names = rows()
+    .slice(1, mostShown + 1)
+    .map(([name]) => name);
+  const headings = JSON.stringify(columns.map((column) => [column, heading(column)]));
+  const isTyping = table.contains(document.activeElement);
+  const hasNewColumns = !isTyping && isOutdated($("goods-editor"), headings);
+  if (isOutdated(table, JSON.stringify(names)) || hasNewColumns) build(columns, names);
+  fill();
+  const more = rows().length - 1 - names.length;
   $("more-goods").hidden = !more;
   $("more-goods").textContent = `Show more (${more.toLocaleString("en")} left)`;
   $("groups-help").hidden = !columns.some((column) => goods().columns[column] === "groups");
 }
 
-onDraw(() => {
-  const { goods: file, goodsRows, turns } = state.input;
-  $("goods-editor").hidden = Boolean(turns);
-  $("drop-goods").hidden = !file;
-  $("drop-goods").replaceChildren("Remove ", named(file?.name), goodsRows ? " and my changes" : "");
-  $("goods-table").hidden = $("add-good").hidden = !goods();
-  if (goods()) drawTable();
-});
-
+/** @param {HeldFile | null} file */
 function useFile(file) {
   Object.assign(state.input, { goods: file, goodsRows: null });
   if (view.reading) view.reading.goods = null;
   changed();
 }
 
-onFile($("goods-file"), useFile);
-$("drop-goods").onclick = () => (useFile(null), $("goods-file").focus());
-$("more-goods").onclick = () => ((shown *= 4), draw());
-onSubmit($("add-good"), (form) => {
-  const name = form.querySelector("input").value.trim();
-  if (name && !rows().some(([own], index) => index && own === name))
-    editable().splice(
-      Math.min(shown, rows().length),
-      0,
-      rows()[0].map((_, c) => (c ? "" : name)),
-    );
-  form.reset();
+function addGood() {
+  const name = missingGood.value.trim();
+  const isListed = rows()
+    .slice(1)
+    .some((row) => row[0] === name);
+  missingGood.value = "";
+  if (!name || isListed) return;
+  const row = rows()[0].map((_, column) => (column ? "" : name));
+  editable().splice(Math.min(mostShown, rows().length), 0, row);
   changed();
+}
+
+onDraw(() => {
+  const { goods: file, goodsRows, turns } = state.input;
+  const hasGoods = Boolean(view.reading?.goods);
+  $("goods-editor").hidden = Boolean(turns);
+  $("drop-goods").hidden = !file;
+  $("drop-goods").replaceChildren("Remove ", named(file?.name), goodsRows ? " and my changes" : "");
+  table.hidden = !hasGoods;
+  $("add-good").hidden = !hasGoods;
+  if (hasGoods) drawTable();
+  else missingGood.value = "";
 });
+
+onGoingOn(() => {
+  addGood();
+  return true;
+});
+
+onSubmit($("add-good"), addGood);
+onFile("goods-file", useFile);
+$("drop-goods").onclick = () => {
+  useFile(null);
+  $("goods-file").focus();
+};
+$("more-goods").onclick = () => {
+  mostShown *= 4;
+  draw();
+};

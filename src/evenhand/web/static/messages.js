@@ -1,4 +1,4 @@
-// The server's messages, with ways to the cells and controls that they name, and their fixes.
+// The server's faults, questions and warnings, with their buttons and ways to what they name.
 
 import { toControl } from "./controls.js";
 import { $, all, button, element, isOutdated, named, reveal } from "./dom.js";
@@ -6,82 +6,96 @@ import { letValuesFall } from "./falling.js";
 import { attempt, changed, divide, goTo, onDraw, read, view } from "./flow.js";
 import { setGoods } from "./goods.js";
 import { grid } from "./source.js";
-import { preset, state } from "./state.js";
+import { job, state } from "./state.js";
 
-const SHOWN_PROBLEMS = 25;
+const MOST_SHOWN = 25;
 
-// A message names a control by its label, in these quotation marks.
-export function withControls(text) {
-  const controls = Object.entries(preset().controls);
-  return text.split(/“([^“”]*)”/).map((part, index) => {
-    const [name] = controls.find(([, { label }]) => label === part) ?? [];
-    return index % 2 ? (name ? button(part, () => toControl(name)) : `“${part}”`) : part;
-  });
-}
-
-// For HTML of the server's. Users' names are in elements of their own, and stay as they are.
-export function linkControls(box) {
-  const texts = all("p, li, span, strong", box).flatMap((part) => [...part.childNodes]);
-  for (const text of texts.filter((own) => own instanceof Text && own.data.includes("“")))
-    text.replaceWith(...withControls(text.data));
-}
-
-async function apply({ options = {}, parts = {}, goods, falling, divides }) {
-  const { step, input } = state;
+/** @param {Fix} fix */
+function changeInput({ options = {}, parts = {}, goods, falling, confirms }) {
+  const { input } = state;
   Object.assign(input.options, options);
-  for (const [part, isUsed] of Object.entries(parts))
-    Object.assign(
-      input,
-      part === "keep" ? { keeps: isUsed } : { [part]: isUsed ? input.file : null },
-    );
+  if (parts.goods !== undefined) input.goods = parts.goods ? input.file : null;
+  if (parts.pairs !== undefined) input.pairs = parts.pairs ? input.file : null;
+  if (parts.keep !== undefined) input.keeps = parts.keep;
   if (goods) setGoods(goods);
   if (falling) letValuesFall(falling);
+  if (confirms) input.confirmed.push(confirms);
   changed(null);
-  if (divides || step === "result") return divide();
-  await read();
-  if (falling) return (goTo("wishes"), grid.focus(...grid.lastCell));
-  const [left] = all(":is(.problems, .cautions):not(:empty)", $(step));
-  reveal(left ?? $(step === "rules" ? "divide" : "understood"));
 }
 
-function item({ place, message, cell, fixes = [], blocks }) {
-  const toCell = () => (state.step === "wishes" || goTo("wishes"), grid.focus(...cell));
-  const where = cell && state.input.rows ? [button(place, toCell)] : withControls(place ?? "");
+/** Makes the change, and leads to what is to be seen or done next. @param {Fix} fix */
+async function apply(fix) {
+  const { step } = state;
+  changeInput(fix);
+  if (fix.divides || step === "result") return divide();
+  await read();
+  if (fix.falling) return toCell(grid.lastCell);
+  const [left] = all(`#${step} :is(.problems, .asked, .cautions):not(:empty)`);
+  reveal(left ?? $(step === "rules" ? "divide" : "continue"));
+}
+
+/** @param {Cell} cell */
+function toCell(cell) {
+  if (state.step !== "wishes") goTo("wishes");
+  grid.focus(...cell);
+}
+
+/** @param {Message} message */
+function item({ place, message, cell, controls = [], fixes = [], blocks }) {
   const made = element("li", { className: blocks ? "blocks" : "" });
-  made.append(place ? element("bdi", {}, ...where) : "", place ? ": " : "");
-  made.append(...withControls(message));
-  const offer = (fix) => button(named(fix.label), () => attempt(() => apply(fix)), "");
-  if (fixes.length) made.append(element("div", { className: "tools" }, ...fixes.map(offer)));
+  if (place) {
+    const where = cell && state.input.rows ? button(place, () => toCell(cell)) : place;
+    made.append(element("bdi", {}, where), ": ");
+  }
+  made.append(message);
+  const tools = [
+    ...fixes.map((fix) => button(named(fix.label), () => attempt(() => apply(fix)), "")),
+    ...controls.map((name) =>
+      button(`Go to “${job().controls[name].label}”`, () => toControl(name)),
+    ),
+  ];
+  if (tools.length) made.append(element("div", { className: "tools" }, ...tools));
   return made;
 }
 
+/** @param {HTMLElement} box @param {Message[] | undefined} messages */
 function show(box, messages, heading = "") {
-  if (!isOutdated(box, messages)) return;
+  if (!isOutdated(box, messages, heading)) return;
   box.replaceChildren();
   if (!messages?.length) return;
-  const items = messages.slice(0, SHOWN_PROBLEMS).map(item);
-  if (messages.length > items.length)
+  const items = messages.slice(0, MOST_SHOWN).map(item);
+  if (messages.length > items.length) {
     items.push(element("li", {}, `And ${messages.length - items.length} more.`));
+  }
   box.append(element("strong", {}, heading), element("ul", {}, ...items));
+}
+
+/** @param {number} count */
+function questionsHeading(count) {
+  if (view.isHeldUp) return `Please answer ${count > 1 ? "these" : "this"} first`;
+  return count > 1 ? `${count} questions about your table` : "A question about your table";
 }
 
 onDraw(() => {
   const { reading, refusal, division } = view;
+  const { problems, questions, warnings, cautions, html } = reading ?? {};
   const faulty = reading?.participants ? "rules-problems" : "wishes-problems";
   for (const box of all(".problems")) {
     if (refusal?.box === box.id) show(box, refusal.problems, refusal.heading);
-    else show(box, box.id === faulty ? reading?.problems : null, "This needs a change first.");
+    else show(box, box.id === faulty ? problems : undefined, "This needs a change first.");
   }
-  show($("table-warnings"), reading?.warnings, "Is this what you meant?");
-  show($("cautions"), reading?.cautions, "Before you divide");
+  for (const box of all(".asked")) show(box, questions, questionsHeading(questions?.length ?? 0));
+  show($("notices"), view.notices);
+  show($("table-warnings"), warnings, "Good to know");
+  show($("cautions"), cautions, "Before you divide");
   show($("remedies"), division?.remedies);
-  const count = reading?.cautions?.length;
+  $("cautions").classList.toggle("held-up", view.isHeldUp);
+  const count = cautions?.length ?? 0;
   $("to-cautions").hidden = !count;
   $("to-cautions").textContent = count > 1 ? `See ${count} warnings` : "See the warning";
-  if (!isOutdated($("reading-shown"), reading?.html)) return;
-  $("reading-shown").innerHTML = reading?.html ?? "";
-  $("as-read").hidden = !reading?.html;
-  linkControls($("reading-shown"));
+  if (!isOutdated($("reading-shown"), html)) return;
+  $("reading-shown").innerHTML = html ?? "";
+  $("as-read").hidden = !html;
 });
 
 $("to-cautions").onclick = () => reveal($("cautions"));

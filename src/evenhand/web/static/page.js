@@ -1,6 +1,5 @@
 // Choosing the job, moving between the steps, and taking up where a reloaded tab left off.
 
-import "./source.js";
 import "./understanding.js";
 import "./messages.js";
 import "./pairs.js";
@@ -9,64 +8,98 @@ import "./result.js";
 import "./changes.js";
 
 import { $, all, element, isOutdated, onEach } from "./dom.js";
-import { attempt, collect, divide, goTo, onDraw, read, showStep, toRules, view } from "./flow.js";
-import { replaceInput } from "./source.js";
-import { blankInput, lostFile, preset, presets, say, state } from "./state.js";
+import {
+  attempt,
+  collect,
+  divide,
+  finishForms,
+  goTo,
+  onDraw,
+  read,
+  showStep,
+  toRules,
+  view,
+} from "./flow.js";
+import { replaceInput, replacing } from "./source.js";
+import { isExample, job, jobs, lostFile, say, state } from "./state.js";
 
 const STEPS = ["start", "wishes", "rules", "result"];
 
-// The wishes stay when the job changes, unless they are the other job's example.
-function chooseJob(key) {
-  if (key !== state.preset) {
-    const { file, rows, edited } = state.input;
-    const isOwn = edited || (file && file.name !== preset().example.file);
-    const [before, replaced] = [state.preset, state.replaced];
-    state.preset = key;
-    if (!replaceInput({ ...blankInput(), ...(isOwn && { file, rows, edited }) }))
-      return (state.preset = before);
-    state.replaced = state.replaced === replaced ? replaced : { ...state.replaced, preset: before };
-  }
+async function toWishes() {
   goTo("wishes");
-  if (state.input.file) attempt(read);
+  if (state.input.file) await read();
 }
 
-function jobCard([key, { title, blurb }]) {
+/** The wishes stay when the job changes, unless they are an example. @param {string} name */
+function chooseJob(name) {
+  if (name === state.job) return attempt(toWishes);
+  return replacing(() => {
+    const { file, rows, edited } = state.input;
+    const wishes = (file || edited) && !isExample() ? { file, rows, edited } : {};
+    state.job = name;
+    replaceInput(wishes);
+    return toWishes();
+  });
+}
+
+/** @param {[string, Job]} entry */
+function jobCard([name, { title, blurb }]) {
   const words = [element("strong", {}, title), " ", element("span", {}, blurb)];
-  return element("button", { type: "button", onclick: () => chooseJob(key) }, ...words);
+  return element("button", { type: "button", onclick: () => chooseJob(name) }, ...words);
 }
 
-const isOpen = (step) =>
-  ({ start: true, result: view.division !== null })[step] ?? state.preset !== null;
+/** @param {string} step */
+function canShow(step) {
+  if (step === "result") return view.division !== null;
+  return step === "start" || state.job !== null;
+}
+
+/** @param {string} step */
+async function stepTo(step) {
+  if (step === "rules") return toRules();
+  if (!(await finishForms())) return;
+  if (canShow(step)) goTo(step);
+  else await divide(); // A rule was added on the way to the result.
+}
 
 onDraw(() => {
   for (const id of STEPS) $(id).hidden = id !== state.step;
-  for (const tab of all("nav [data-step]")) {
-    tab.ariaCurrent = tab.dataset.step === state.step ? "step" : null;
-    tab.disabled = !isOpen(tab.dataset.step);
+  for (const tab of all("nav [data-step]", HTMLButtonElement)) {
+    const { step = "" } = tab.dataset;
+    tab.ariaCurrent = step === state.step ? "step" : null;
+    tab.disabled = !canShow(step);
   }
-  if (!isOutdated($("jobs"), state.preset)) return;
-  for (const text of all("[data-say]")) text.textContent = say(text.dataset.say);
-  for (const text of all("[data-preset]")) text.textContent = say(preset()[text.dataset.preset]);
+  if (!isOutdated($("jobs"), state.job)) return;
+  for (const text of all("[data-say]")) text.textContent = say(text.dataset.say ?? "");
+  for (const text of all("[data-text]")) text.textContent = job().texts[text.dataset.text ?? ""];
 });
 
+/** After a reload, goes back to this step as far as that can be done. @param {string} step */
 async function resume(step) {
   const { file, turns } = state.input;
-  const isPast = ["rules", "result"].includes(step);
+  const isPastWishes = ["rules", "result"].includes(step);
   await attempt(async () => {
-    if (turns || lostFile() || !(isPast || file)) return;
-    if ((await read()) && isPast && view.reading.participants) showStep("rules");
+    if (turns || lostFile() || !state.job || !(isPastWishes || file)) return;
+    if ((await read())?.participants && isPastWishes) showStep("rules");
   });
-  if (state.job) await attempt(async () => (await collect()) && isPast && showStep("result"));
+  const { work } = state;
+  if (!work) return;
+  await attempt(async () => {
+    if ((await collect(work)) && isPastWishes) showStep("result");
+  });
 }
 
-$("jobs").replaceChildren(...Object.entries(presets).map(jobCard));
-onEach("[data-step]", ({ step }) => attempt(step === "rules" ? toRules : () => goTo(step)));
+$("jobs").replaceChildren(...Object.entries(jobs).map(jobCard));
+onEach("data-step", (step) => attempt(() => stepTo(step)));
 $("continue").onclick = () => attempt(toRules);
 $("divide").onclick = () => attempt(divide);
-for (const closer of all("[data-closes]")) closer.onclick = () => closer.closest("dialog").close();
+for (const closer of all("[data-closes]")) {
+  closer.onclick = () => closer.closest("dialog")?.close(closer.dataset.closes);
+}
 addEventListener("popstate", ({ state: step }) => {
-  const isReady = isOpen(step) && (step !== "rules" || view.reading?.participants);
-  if (step) showStep(isReady ? step : "wishes");
+  if (!step) return;
+  const isReady = canShow(step) && (step !== "rules" || view.reading?.participants);
+  showStep(isReady ? step : "wishes");
 });
 
 const { step } = state;

@@ -1,58 +1,104 @@
 // Rules about one participant and one good: promises, conflicts, and what to avoid.
 
-import { $, all, button, choose, element, isOutdated, named, onSubmit } from "./dom.js";
-import { changed, onDraw, onFile, view } from "./flow.js";
-import { state } from "./state.js";
+import {
+  $,
+  all,
+  button,
+  choose,
+  element,
+  isOutdated,
+  named,
+  objectTo,
+  onSubmit,
+  reveal,
+} from "./dom.js";
+import { changed, goTo, onDraw, onFile, onGoingOn, view } from "./flow.js";
+import { job, state } from "./state.js";
 
-const RULES = { required: "must get", forbidden: "must never get", avoid: "gets only if need be" };
+const editor = $("pairs-editor", HTMLDetailsElement);
+const [participant, rule, good] = all("#add-pair select", HTMLSelectElement);
 
+/** @param {Rows} rows */
 function setRows(rows) {
   state.input.pairRows = rows;
   changed();
 }
 
+/** @param {HeldFile | null} file */
+function setFile(file) {
+  state.input.pairs = file;
+  changed();
+}
+
+function addRule() {
+  const others = state.input.pairRows.filter(
+    ([who, what]) => who !== participant.value || what !== good.value,
+  );
+  const added = [participant.value, good.value, rule.value];
+  participant.value = "";
+  good.value = "";
+  setRows([...others, added]);
+}
+
+/** @param {string[]} pair */
 function line(pair) {
-  const [participant, good, rule] = pair;
+  const [who, what, kind] = pair;
   const remove = () => {
-    setRows(state.input.pairRows.filter((own) => own !== pair));
-    $("add-pair").elements.participant.focus();
+    setRows(state.input.pairRows.filter((other) => other !== pair));
+    participant.focus();
   };
-  const words = element("span", {}, named(participant), ` ${RULES[rule]} `, named(good));
+  const verb = new Map(job().pair_rules).get(kind) ?? kind;
+  const words = element("span", {}, named(who), ` ${verb} `, named(what));
   return element("li", {}, words, button("Remove", remove));
 }
 
-// Every list of names on the page, which may be long, is filled only once it can be seen.
+/** @param {string | undefined} kind */
+function namesOf(kind) {
+  if (kind === "participants") return view.reading?.participants ?? [];
+  const facts = view.reading?.goods?.facts ?? [];
+  return facts.filter(([, { copies }]) => kind === "goods" || copies > 0).map(([name]) => name);
+}
+
+/** Every list of names on the page, which may be long, is filled only once it can be seen. */
 function drawNames() {
-  const { participants = [], goods } = view.reading ?? {};
-  const facts = goods?.facts ?? [];
-  const names = {
-    participants: () => participants,
-    goods: () => facts.map(([name]) => name),
-    open: () => facts.filter(([, { copies }]) => copies !== 0).map(([name]) => name),
-  };
-  for (const select of all("[data-names]")) {
-    if (select.closest("[hidden], details:not([open])") || !isOutdated(select, view.reading))
-      continue;
-    choose(select, [["", "Choose…"], ...names[select.dataset.names]().map((n) => [n, n])]);
+  for (const select of all("[data-names]", HTMLSelectElement)) {
+    if (select.closest("[hidden], details:not([open])")) continue;
+    if (!isOutdated(select, view.reading)) continue;
+    /** @type {Choice[]} */
+    const choices = namesOf(select.dataset.names).map((name) => [name, name]);
+    choose(select, [["", "Choose…"], ...choices]);
   }
 }
 
 onDraw(() => {
   const { pairs, pairRows } = state.input;
+  if (isOutdated(editor, state.input)) {
+    $("add-pair", HTMLFormElement).reset();
+    choose(rule, job().pair_rules);
+  }
   if (isOutdated($("pairs"), pairRows, pairs)) {
     $("pairs").replaceChildren(...pairRows.map(line));
-    if (pairs || pairRows.length) $("pairs-editor").open = true;
+    if (pairs || pairRows.length) editor.open = true;
   }
   $("drop-pairs").hidden = !pairs;
   $("drop-pairs").replaceChildren("Remove ", named(pairs?.name));
   queueMicrotask(drawNames);
 });
 
-choose($("add-pair").elements.rule, Object.entries(RULES));
-$("pairs-editor").ontoggle = drawNames;
-onSubmit($("add-pair"), ({ elements: { participant, good, rule } }) => {
-  const isOther = ([who, what]) => who !== participant.value || what !== good.value;
-  setRows([...state.input.pairRows.filter(isOther), [participant.value, good.value, rule.value]]);
+onGoingOn(() => {
+  if (participant.value && good.value) addRule();
+  if (!participant.value && !good.value) return true;
+  const missing = participant.value ? good : participant;
+  if (state.step !== "rules") goTo("rules");
+  reveal(missing);
+  objectTo(missing, "Finish this rule, or set both of its lists back to “Choose…”.");
+  return false;
 });
-onFile($("pairs-file"), (file) => ((state.input.pairs = file), changed()));
-$("drop-pairs").onclick = () => ((state.input.pairs = null), changed(), $("pairs-file").focus());
+
+editor.ontoggle = drawNames;
+onSubmit($("add-pair"), addRule);
+onFile("pairs-file", setFile);
+$("drop-pairs").onclick = () => {
+  setFile(null);
+  $("pairs-file").focus();
+};

@@ -1,36 +1,32 @@
 // The result: its report, printing, downloads, and checking one that was given.
 
 import { $, all, element, isOutdated, onEach } from "./dom.js";
-import { attempt, draw, onDraw, onFile, refuse, settle, view } from "./flow.js";
-import { linkControls } from "./messages.js";
-import { follow, request, start } from "./server.js";
+import { attempt, draw, finishForms, onDraw, onFile, refuse, settle, view } from "./flow.js";
+import { download, follow, requestHtml, start } from "./server.js";
 import { blobOf, state } from "./state.js";
 import { submission } from "./submission.js";
 
-// Prints this HTML of the server's in place of the page.
+/** Prints this HTML of the server's in place of the page. @param {string} html */
 export function print(html) {
   $("printout").innerHTML = html;
   window.print();
 }
 
-// Once lists are out, a later change should move as few people as possible.
+/** Once lists are out, a later change should move as few people as possible. */
 async function printLists() {
-  print((await (await request(`/jobs/${state.job}/lists`)).json()).html);
+  print(await requestHtml(`/jobs/${state.work}/lists`));
   await settle();
   draw();
 }
 
-async function download(name) {
-  const href = URL.createObjectURL(await (await request(`/jobs/${state.job}/${name}`)).blob());
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
+/** @param {HeldFile} file */
 async function check(file) {
   $("verdict").textContent = "";
+  if (!(await finishForms())) return;
   const body = submission("check");
   body.set("result", blobOf(file), file.name);
-  const answer = await follow(await start(body), () => true);
+  /** @type {Checked} */
+  const answer = await follow(await start(body));
   $("verdict").textContent = answer.verdict ?? "";
   const heading = answer.refuted ? "This result does not hold." : "This could not be checked.";
   if (answer.problems) refuse(answer.problems, "check-problems", heading);
@@ -44,16 +40,21 @@ onDraw(() => {
   $("printout").replaceChildren();
   $("report").innerHTML = division?.html ?? "";
   if (!division) return;
-  linkControls($("report").querySelector("header"));
+  $("print-lists").hidden = !division.downloads.length;
+  $("downloads").hidden = !division.downloads.length;
   $("repeat").hidden = !division.command;
-  const word = (text) => (text.startsWith("-") ? element("span", {}, text) : text);
-  $("command").replaceChildren(...division.command.split(/( )/).map(word));
+  // A line may break between the words of the command, but not at their hyphens.
+  const words = division.command.split(/( )/);
+  $("command").replaceChildren(
+    ...words.map((word) => (word.startsWith("-") ? element("span", {}, word) : word)),
+  );
   $("cut-short").hidden = division.stopped === "done";
-  for (const offer of all("[data-download]"))
-    offer.hidden = !division.downloads.includes(offer.dataset.download);
+  for (const offer of all("[data-download]")) {
+    offer.hidden = !division.downloads.includes(offer.dataset.download ?? "");
+  }
 });
 
-onEach("[data-download]", (data) => attempt(() => download(data.download)));
-onFile($("result-file"), check, "check-problems");
+onEach("data-download", (name) => attempt(() => download(`/jobs/${state.work}/${name}`, name)));
+onFile("result-file", check, "check-problems");
 $("print-lists").onclick = () => attempt(printLists);
 addEventListener("afterprint", () => $("printout").replaceChildren());

@@ -1,16 +1,20 @@
-// Talking to evenhand serve: starting a job, and following it with a way to stop it.
+// Talking to evenhand serve: starting a task, and following it with a way to stop it.
 
-import { $ } from "./dom.js";
+import { $, element } from "./dom.js";
 
 const QUIET_MILLISECONDS = 1000;
+const LINK_MILLISECONDS = 60_000;
 
+/** Why something that the user asked for cannot be done. */
 export class Refusal extends Error {
+  /** @param {string | Message[]} problems */
   constructor(problems) {
     super();
-    this.problems = typeof problems === "string" ? [{ place: "", message: problems }] : problems;
+    this.problems = typeof problems === "string" ? [{ message: problems }] : problems;
   }
 }
 
+/** @param {string} path @param {RequestInit} [options] */
 export async function request(path, options) {
   const response = await fetch(path, options).catch(() => {
     throw new Refusal(
@@ -22,39 +26,68 @@ export async function request(path, options) {
   throw new Refusal(isJson ? (await response.json()).problems : await response.text());
 }
 
-export function checkSize(...files) {
-  const { mostBytes, tooLarge } = document.body.dataset;
-  const sizes = files.map((file) => file.size);
-  if (Math.max(...sizes) > mostBytes || sizes.reduce((a, b) => a + b, 0) > 2 * mostBytes) {
-    throw new Refusal(tooLarge);
-  }
+/** @param {string} path @returns {Promise<string>} */
+export const requestHtml = async (path) => (await (await request(path)).json()).html;
+
+/** Hands a file of the server's to the user. @param {string} path @param {string} name */
+export async function download(path, name) {
+  const href = URL.createObjectURL(await (await request(path)).blob());
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), LINK_MILLISECONDS);
 }
 
+/** @param {Blob[]} files */
+export function checkSize(...files) {
+  const { mostBytes, tooLarge = "" } = document.body.dataset;
+  const most = Number(mostBytes);
+  const total = files.reduce((sum, file) => sum + file.size, 0);
+  if (total > 2 * most || files.some((file) => file.size > most)) throw new Refusal(tooLarge);
+}
+
+/**
+ * Starts a task, and gives the server's name for that work.
+ * @param {FormData} body @returns {Promise<string>}
+ */
 export async function start(body) {
   checkSize(...[...body.values()].filter((part) => part instanceof Blob));
   return (await (await request("/jobs", { method: "POST", body })).json()).job;
 }
 
-// The job's answer. One that was cancelled has `cancelled`. Progress shows while `isAwaited()`.
-export async function follow(job, isAwaited, keepsBest = false) {
-  const dialog = $("working");
-  const stop = () => request(`/jobs/${job}/stop`, { method: "POST" }).catch(() => {});
+/**
+ * @param {{stage: string, fraction: number | null, stopping: boolean}} status
+ * @param {boolean} keepsBest
+ */
+function showProgress({ stage, fraction, stopping }, keepsBest) {
+  if ($("stage").textContent !== `${stage}…`) $("stage").textContent = `${stage}…`;
+  if (fraction === null) $("progress").removeAttribute("value");
+  else $("progress", HTMLProgressElement).value = fraction;
+  $("stop").textContent = stopping ? "Give up" : "Stop";
+  const meaning = stopping
+    ? "Stopping, once there is a result with its proofs."
+    : "If you stop, you get the best division found so far, with its proofs.";
+  $("stop-meaning").textContent = keepsBest ? meaning : "";
+}
+
+/**
+ * Waits for the answer to a task. Its progress shows while `isAwaited()`.
+ * @template {Answer} T
+ * @param {string} work @param {() => boolean} isAwaited
+ * @returns {Promise<T>}
+ */
+export async function follow(work, isAwaited = () => true, keepsBest = false) {
+  const dialog = $("working", HTMLDialogElement);
+  const stop = () => request(`/jobs/${work}/stop`, { method: "POST" }).catch(() => {});
   const quietUntil = Date.now() + QUIET_MILLISECONDS;
   $("stop").onclick = stop;
-  dialog.oncancel = (event) => (event.preventDefault(), stop());
+  dialog.oncancel = (event) => {
+    event.preventDefault();
+    stop();
+  };
   try {
     for (;;) {
-      const status = await (await request(`/jobs/${job}`)).json();
+      const status = await (await request(`/jobs/${work}`)).json();
       if (status.finished) return status;
-      if ($("stage").textContent !== `${status.stage}…`)
-        $("stage").textContent = `${status.stage}…`;
-      if (status.fraction === null) $("progress").removeAttribute("value");
-      else $("progress").value = status.fraction;
-      $("stop").textContent = status.stopping ? "Give up" : "Stop";
-      const meaning = status.stopping
-        ? "Stopping, once there is a result with its proofs."
-        : "If you stop, you get the best division found so far, with its proofs.";
-      $("stop-meaning").textContent = keepsBest ? meaning : "";
+      showProgress(status, keepsBest);
       if (!dialog.open && Date.now() > quietUntil && isAwaited()) dialog.showModal();
     }
   } finally {

@@ -1,91 +1,103 @@
 // Everything entered, kept for the life of the tab so that a reload loses nothing.
 
-const KEY = "evenhand-jobs";
-const MOST_KEPT_BYTES = 1.5 * 2 ** 20; // Browsers keep about 5 million characters in all.
+const KEY = "evenhand-state";
+const MOST_STORED_BYTES = 1.5 * 2 ** 20; // Browsers keep about 5 million characters in all.
 
-export const presets = JSON.parse(document.body.dataset.presets);
-export const preset = () => presets[state.preset ?? "general"];
-export const say = (text) => text.replace(/\{(\w+)\}/g, (_, word) => preset().words[word]);
+/** @type {Record<string, Job>} */
+export const jobs = JSON.parse(document.body.dataset.jobs ?? "");
 
-// A file is {name, content}, with its content in base64 or, if that was lost, null.
-export const blankInput = () => ({
-  rows: [[...preset().header]], // Null for a file that is not shown in the grid.
-  edited: false,
+/** @param {string | null} name @returns {Input} */
+export const blankInput = (name) => ({
   file: null,
+  rows: [[...jobs[name ?? "general"].header]],
+  edited: false,
   goods: null,
-  goodsRows: null, // The table of goods, once it is typed in. It then stands in for `goods`.
+  goodsRows: null,
   pairs: null,
   pairRows: [],
-  removed: [], // The participants who dropped out.
-  turns: null, // While values are entered in private: {heirs, objects, claims}.
-  options: { ...preset().defaults },
-  earlier: null, // The file of the last result, or of one that was uploaded.
+  removed: [],
+  confirmed: [],
+  turns: null,
+  options: {},
+  earlier: null,
   keeps: false,
-  isSettled: false, // Whether `earlier` may have been handed out.
+  isSettled: false,
+  savedAs: null,
 });
-
-// By heir, {points, word}. Browsers write session storage to disk, so these never go there.
-export const secrets = new Map();
 
 function stored() {
   try {
-    return JSON.parse(sessionStorage.getItem(KEY));
+    return JSON.parse(sessionStorage.getItem(KEY) ?? "");
   } catch {
     return null;
   }
 }
 
-export const state = {
-  preset: null,
-  input: null,
-  replaced: null, // The last input that was typed in, after another took its place.
+/** @type {State} */
+export const state = stored() ?? {
+  job: null,
+  input: blankInput(null),
   pasted: "",
   step: "start",
-  job: null, // The division of this input, running or finished.
-  ...stored(),
+  work: null,
+  isUnsaved: false,
 };
-state.input ??= blankInput();
 
+/**
+ * By heir. Browsers write session storage to disk, so these never go there.
+ * @type {Map<string, {points: Map<string, number>, word: string}>}
+ */
+export const secrets = new Map();
+
+export const job = () => jobs[state.job ?? "general"];
+
+/** Fills slots such as {a_good} with the job's words. @param {string} text */
+export const say = (text) => text.replace(/\{(\w+)\}/g, (_, slot) => job().words[slot]);
+
+/** Whether the wishes are the job's invented example. */
+export const isExample = () => state.input.file?.name === job().example.file && !state.input.edited;
+
+/** The content of the files that are too large to store. @type {WeakMap<HeldFile, Blob>} */
 const large = new WeakMap();
 
-export async function keep(file, name = file.name) {
-  const kept = { name, content: null };
-  if (file.size > MOST_KEPT_BYTES) {
-    large.set(kept, new Blob([await file.arrayBuffer()]));
-  } else {
-    const reader = new FileReader();
-    await new Promise((onload, onerror) =>
-      Object.assign(reader, { onload, onerror }).readAsDataURL(file),
-    );
-    kept.content = reader.result.slice(reader.result.lastIndexOf(",") + 1);
+/** Copies a file into the tab. @param {Blob} blob @param {string} name */
+export async function hold(blob, name) {
+  /** @type {HeldFile} */
+  const file = { name, content: null };
+  if (blob.size > MOST_STORED_BYTES) {
+    large.set(file, new Blob([await blob.arrayBuffer()]));
+    return file;
   }
-  return kept;
+  const reader = new FileReader();
+  await new Promise((onload, onerror) => {
+    Object.assign(reader, { onload, onerror }).readAsDataURL(blob);
+  });
+  const address = String(reader.result);
+  file.content = address.slice(address.lastIndexOf(",") + 1);
+  return file;
 }
 
-export const isLost = (kept) => kept !== null && kept.content === null && !large.has(kept);
+/** @param {HeldFile} file */
+export const blobOf = (file) =>
+  large.get(file) ?? new Blob([Uint8Array.from(atob(file.content ?? ""), (c) => c.charCodeAt(0))]);
 
-export const lostFile = () => {
+/** Whether a reload took the content of this file. @param {HeldFile | null} file */
+export const isLost = (file) => file !== null && file.content === null && !large.has(file);
+
+export function lostFile() {
   const { file, goods, pairs, earlier, keeps } = state.input;
   return [file, goods, pairs, keeps ? earlier : null].find(isLost);
-};
-
-export const blobOf = (kept) =>
-  large.get(kept) ?? new Blob([Uint8Array.from(atob(kept.content), (c) => c.charCodeAt(0))]);
-
-let safe = true;
-
-// Says whether the browser took it.
-export function save() {
-  const { input } = state;
-  const rows = input.file && !input.edited ? null : input.rows;
-  const job = input.turns ? null : state.job; // Its address leads to the heirs' own pages.
-  try {
-    sessionStorage.setItem(KEY, JSON.stringify({ ...state, job, input: { ...input, rows } }));
-    safe = true;
-  } catch {
-    safe = false;
-  }
-  return safe;
 }
 
-addEventListener("beforeunload", (event) => (safe && !secrets.size) || event.preventDefault());
+/** Puts the state into the tab's storage, and says whether the browser took it. */
+export function store() {
+  const { input } = state;
+  const rows = input.file && !input.edited ? null : input.rows;
+  const work = input.turns ? null : state.work; // Its address leads to the heirs' own pages.
+  try {
+    sessionStorage.setItem(KEY, JSON.stringify({ ...state, work, input: { ...input, rows } }));
+    return true;
+  } catch {
+    return false;
+  }
+}

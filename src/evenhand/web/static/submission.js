@@ -3,44 +3,57 @@
 import { Refusal } from "./server.js";
 import { blobOf, lostFile, secrets, state } from "./state.js";
 
+/** @param {unknown} data */
 const json = (data) => new Blob([JSON.stringify(data)]);
 
+/** The different lines that are not empty. @param {string} text */
 export const linesOf = (text) =>
-  [...new Set(text.split("\n").map((l) => l.trim()))].filter(Boolean);
+  [...new Set(text.split("\n").map((line) => line.trim()))].filter(Boolean);
 
-// Whether an heir has spread the points over the objects as they are now.
-export function hasHadTurn(heir) {
-  const [points, objects] = [secrets.get(heir)?.points, linesOf(state.input.turns.objects)];
+/**
+ * Whether an heir has spread the points over the objects as they are now.
+ * @param {Turns} turns @param {string} heir
+ */
+export function hasHadTurn(turns, heir) {
+  const points = secrets.get(heir)?.points;
+  const objects = linesOf(turns.objects);
   return points?.size === objects.length && objects.every((object) => points.has(object));
 }
 
-function estate({ heirs, objects, claims }) {
-  [heirs, objects] = [linesOf(heirs), linesOf(objects)];
-  if (heirs.length < 2 || !objects.length)
+/** The instance JSON for what the heirs entered. @param {Turns} turns */
+function estate(turns) {
+  const heirs = linesOf(turns.heirs);
+  const objects = linesOf(turns.objects);
+  if (heirs.length < 2 || !objects.length) {
     throw new Refusal("Type at least two heirs, and the objects. Then each takes a turn.");
-  const late = heirs.filter((heir) => !hasHadTurn(heir));
+  }
+  const late = heirs.filter((heir) => !hasHadTurn(turns, heir));
   if (late.length) throw new Refusal(`Still to take a turn: ${late.join(", ")}.`);
-  const own = (heir) => ({
-    values: Object.fromEntries(secrets.get(heir).points),
-    entitlement: new Map(claims).get(heir) ?? 1,
+  const claims = new Map(turns.claims);
+  const agents = heirs.map((heir) => {
+    const values = Object.fromEntries(secrets.get(heir)?.points ?? []);
+    return [heir, { values, entitlement: claims.get(heir) ?? 1 }];
   });
   return {
     format: "evenhand-instance/1",
     goods: Object.fromEntries(objects.map((object) => [object, 1])),
-    agents: Object.fromEntries(heirs.map((heir) => [heir, own(heir)])),
+    agents: Object.fromEntries(agents),
   };
 }
 
+/** @param {string} task */
 export function submission(task) {
   const { input } = state;
-  if (lostFile()) throw new Refusal(`Please choose ${lostFile().name} again.`);
+  const lost = lostFile();
+  if (lost) throw new Refusal(`Please choose ${lost.name} again.`);
   const body = new FormData();
-  for (const pair of Object.entries({ ...input.options, task, preset: state.preset }))
-    body.set(...pair);
+  const fields = { ...input.options, task, job: state.job ?? "general" };
+  for (const [name, text] of Object.entries(fields)) body.set(name, text);
   const { file, goods, pairs } = input;
-  const files = { file, goods, pairs, keep: input.keeps && input.earlier };
-  for (const [part, kept] of Object.entries(files))
-    if (kept) body.set(part, blobOf(kept), kept.name);
+  const files = { file, goods, pairs, keep: input.keeps ? input.earlier : null };
+  for (const [part, held] of Object.entries(files)) {
+    if (held) body.set(part, blobOf(held), held.name);
+  }
   if (input.turns) {
     body.set("file", json(estate(input.turns)), "the turns");
     body.set("private", "on");
@@ -50,5 +63,6 @@ export function submission(task) {
   if (input.goodsRows) body.set("goods_table", json(input.goodsRows));
   if (input.pairRows.length) body.set("pairs_table", json(input.pairRows));
   if (input.removed.length) body.set("removed", json([input.removed]));
+  if (input.confirmed.length) body.set("confirmed", json([input.confirmed]));
   return body;
 }

@@ -1,131 +1,177 @@
 // Heirs spread their points one after another, and each sees only their own again.
 
-import { $, all, button, element, field, isOutdated, named, object, onSubmit } from "./dom.js";
+import {
+  $,
+  all,
+  button,
+  element,
+  field,
+  isOutdated,
+  named,
+  objectTo,
+  one,
+  onSubmit,
+} from "./dom.js";
 import { attempt, changed, onDraw, view } from "./flow.js";
 import { print } from "./result.js";
-import { request } from "./server.js";
-import { replaceInput } from "./source.js";
-import { blankInput, preset, secrets, state } from "./state.js";
+import { requestHtml } from "./server.js";
+import { replaceInput, replacing } from "./source.js";
+import { job, secrets, state } from "./state.js";
 import { hasHadTurn, linesOf } from "./submission.js";
 
-// Ten points or more for an average object, so that whole points can tell them apart.
-const pointsFor = (objects) => (objects.length > 10 ? 1000 : 100);
+const LISTS = /** @type {const} */ (["heirs", "objects"]);
 
-// Goes on once the heir has given their secret word, if they have one yet.
+/** @param {number[]} numbers */
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+
+/**
+ * Goes on once the heir has given their secret word, if they have one yet.
+ * @param {string} heir @param {() => unknown} action
+ */
 function unlock(heir, action) {
-  if (!secrets.has(heir)) return action();
+  const secret = secrets.get(heir);
+  if (!secret) return action();
+  const dialog = $("unlock", HTMLDialogElement);
+  const word = $("unlock-secret", HTMLInputElement);
   $("unlock-title").replaceChildren("Only for ", named(heir));
-  onSubmit($("unlock").firstElementChild, () => {
-    if ($("unlock-secret").value.trim() !== secrets.get(heir).word)
-      return object($("unlock-secret"), "That is not the word that was chosen.");
-    $("unlock").close();
+  onSubmit(one("#unlock form"), () => {
+    if (word.value.trim() !== secret.word) {
+      return objectTo(word, "That is not the word that was chosen.");
+    }
+    dialog.close();
     action();
   });
-  $("unlock").showModal();
+  dialog.showModal();
 }
 
-// Whole numbers in these proportions that add up to `total`.
+/**
+ * Whole numbers in these proportions that add up to `total`.
+ * @param {number[]} numbers @param {number} total
+ */
 function scaled(numbers, total) {
-  const sum = numbers.reduce((a, b) => a + b, 0);
+  const whole = sum(numbers);
   let before = 0;
   return numbers.map((number) => {
-    const start = Math.round((before * total) / sum);
+    const start = Math.round((before * total) / whole);
     before += number;
-    return Math.round((before * total) / sum) - start;
+    return Math.round((before * total) / whole) - start;
   });
 }
 
-function takeTurn(heir) {
-  const objects = linesOf(state.input.turns.objects);
-  const [total, own] = [pointsFor(objects), secrets.get(heir)];
+/** @param {string} heir @param {string[]} objects */
+function takeTurn(heir, objects) {
+  // Ten points or more for an average object, so that whole points can tell them apart.
+  const total = objects.length > 10 ? 1000 : 100;
+  const earlier = secrets.get(heir);
+  const word = $("turn-secret", HTMLInputElement);
   const inputs = objects.map((name) =>
-    element("input", { type: "number", min: 0, value: own?.points.get(name) ?? "" }),
+    element("input", { type: "number", min: "0", value: String(earlier?.points.get(name) ?? "") }),
   );
   const points = () => inputs.map((input) => Math.max(Number(input.value), 0));
-  const left = () => total - points().reduce((a, b) => a + b, 0);
-  const count = () => {
+  const left = () => total - sum(points());
+  const showLeft = () => {
     $("turn-left").textContent =
       left() < 0 ? `${-left()} points too many` : `${left()} points left`;
-    $("turn-scale").disabled = [0, total].includes(left());
+    $("turn-scale", HTMLButtonElement).disabled = [0, total].includes(left());
   };
   $("turn-title").replaceChildren("Your turn, ", named(heir));
   $("turn-help").textContent =
     `Spread ${total} points over the objects. Give an object twice the points if you want it ` +
     "twice as much. The others should look away.";
   $("turn-points").replaceChildren(...objects.map((name, j) => field(named(name), inputs[j])));
-  $("turn-secret").value = own?.word ?? "";
-  $("turn-points").oninput = count;
+  word.value = earlier?.word ?? "";
+  $("turn-points").oninput = showLeft;
   $("turn-scale").onclick = () => {
-    scaled(points(), total).forEach((number, j) => (inputs[j].value = number));
+    for (const [j, number] of scaled(points(), total).entries()) inputs[j].value = String(number);
     inputs[0].dispatchEvent(new Event("input", { bubbles: true }));
-    $("turn-secret").focus();
+    word.focus();
   };
-  onSubmit($("turn").firstElementChild, () => {
-    if (left()) return object(inputs[0], `Use exactly ${total} points, or choose “Scale to fit”.`);
-    const word = $("turn-secret").value.trim();
-    if (!word) return object($("turn-secret"), "Choose a word that the others cannot guess.");
-    secrets.set(heir, { points: new Map(points().map((n, j) => [objects[j], n])), word });
-    $("turn").close();
+  onSubmit(one("#turn form"), () => {
+    if (left())
+      return objectTo(inputs[0], `Use exactly ${total} points, or choose “Scale to fit”.`);
+    if (!word.value.trim()) return objectTo(word, "Choose a word that the others cannot guess.");
+    const byObject = new Map(points().map((number, j) => [objects[j], number]));
+    secrets.set(heir, { points: byObject, word: word.value.trim() });
+    $("turn", HTMLDialogElement).close();
     changed(null);
-    ($("roster").querySelector(".primary") ?? $("continue")).focus();
+    (all("#roster .primary")[0] ?? $("continue")).focus();
   });
-  count();
-  $("turn").showModal();
+  showLeft();
+  $("turn", HTMLDialogElement).showModal();
 }
 
-function rosterLine(heir) {
-  const { turns } = state.input;
-  const isDone = hasHadTurn(heir);
-  const value = new Map(turns.claims).get(heir) ?? 1;
-  const claim = element("input", { type: "number", min: 0, step: "any", value });
+/** @param {Turns} turns @param {string} heir */
+function rosterLine(turns, heir) {
+  const isDone = hasHadTurn(turns, heir);
+  const value = String(new Map(turns.claims).get(heir) ?? 1);
+  const claim = element("input", { type: "number", min: "0", step: "any", value });
   claim.oninput = () => {
     turns.claims = [...new Map(turns.claims).set(heir, Number(claim.value || 1))];
     changed(null);
   };
   const words = isDone ? "Change my points" : "Take my turn";
-  const turn = button(words, () => unlock(heir, () => takeTurn(heir)), isDone ? "" : "primary");
+  const begin = () => unlock(heir, () => takeTurn(heir, linesOf(turns.objects)));
+  const turn = button(words, begin, isDone ? "" : "primary");
   turn.ariaLabel = `${words}, ${heir}`;
   const name = element("span", {}, named(heir), isDone ? " ✓ done" : "");
   return element("li", {}, name, element("label", {}, "Claim ", claim), turn);
 }
 
-async function openOwnPage(heir) {
-  const address = `/jobs/${state.job}/pages/${view.reading.participants.indexOf(heir)}`;
-  $("own-shown").innerHTML = (await (await request(address)).json()).html;
-  $("own-page").showModal();
+/** @param {string} heir */
+async function openPageOf(heir) {
+  const index = view.reading?.participants?.indexOf(heir);
+  $("own-shown").innerHTML = await requestHtml(`/jobs/${state.work}/pages/${index}`);
+  $("own-page", HTMLDialogElement).showModal();
 }
+
+/** @param {string} heir */
+const pageButton = (heir) =>
+  button(named(heir), () => unlock(heir, () => attempt(() => openPageOf(heir))), "");
 
 onDraw(() => {
   const { turns } = state.input;
-  $("take-turns").hidden = !preset().takes_turns;
-  $("turns").hidden = $("own-pages").hidden = !turns;
+  $("take-turns").hidden = !job().takes_turns;
+  $("turns").hidden = !turns;
+  $("own-pages").hidden = !secrets.size;
   if (!turns) return;
-  for (const list of ["heirs", "objects"])
-    if ($(list).value !== turns[list]) $(list).value = turns[list];
+  for (const list of LISTS) {
+    const box = $(list, HTMLTextAreaElement);
+    if (box.value !== turns[list]) box.value = turns[list];
+  }
   const heirs = linesOf(turns.objects).length ? linesOf(turns.heirs) : [];
   $("turns-help").textContent = heirs.length
     ? "Pass the device round. Leave each claim at 1 for equal parts; 2 is twice as much."
     : "Once both lists are filled in, each heir gets a turn.";
-  if (!isOutdated($("roster"), turns, JSON.stringify(heirs.map((h) => [h, hasHadTurn(h)])))) return;
-  $("roster").replaceChildren(...heirs.map(rosterLine));
-  const open = (heir) => () => unlock(heir, () => attempt(() => openOwnPage(heir)));
-  $("own-list").replaceChildren(...heirs.map((heir) => button(named(heir), open(heir), "")));
+  const progress = JSON.stringify(heirs.map((heir) => [heir, hasHadTurn(turns, heir)]));
+  if (!isOutdated($("roster"), turns, progress)) return;
+  $("roster").replaceChildren(...heirs.map((heir) => rosterLine(turns, heir)));
+  $("own-list").replaceChildren(...heirs.map(pageButton));
 });
 
-$("take-turns").onclick = () => {
-  const turns = { heirs: "", objects: "", claims: [] };
-  if (state.input.turns || replaceInput({ ...blankInput(), turns })) $("heirs").focus();
+$("take-turns").onclick = async () => {
+  if (!state.input.turns) {
+    await replacing(() => replaceInput({ turns: { heirs: "", objects: "", claims: [] } }));
+  }
+  $("heirs").focus();
 };
-for (const list of ["heirs", "objects"])
-  $(list).oninput = () => ((state.input.turns[list] = $(list).value), changed(null));
+for (const list of LISTS) {
+  const box = $(list, HTMLTextAreaElement);
+  box.oninput = () => {
+    if (state.input.turns) state.input.turns[list] = box.value;
+    changed(null);
+  };
+}
 $("print-own").onclick = () => print($("own-shown").innerHTML);
 
 // Nothing private stays in the document once its dialog is closed.
-for (const dialog of all("#turn, #unlock, #own-page")) {
+for (const dialog of all("#turn, #unlock, #own-page", HTMLDialogElement)) {
   dialog.onclose = () => {
     if (dialog.open) return;
-    for (const box of all("#turn-points, #own-shown", dialog)) box.replaceChildren();
-    for (const input of all(".secret", dialog)) (input.setCustomValidity(""), (input.value = ""));
+    for (const box of all("#turn-points, #own-shown", HTMLElement, dialog)) box.replaceChildren();
+    for (const input of all(".secret", HTMLInputElement, dialog)) {
+      input.setCustomValidity("");
+      input.value = "";
+    }
     if (dialog.id === "own-page") $("printout").replaceChildren();
   };
 }

@@ -2,10 +2,10 @@
 
 import { $, all, choose, element, field, isOutdated, named } from "./dom.js";
 import { changed, onDraw, view } from "./flow.js";
-import { withControls } from "./messages.js";
 import { grid } from "./source.js";
-import { preset, state } from "./state.js";
+import { job, state } from "./state.js";
 
+/** @type {Choice[]} */
 const MEANINGS = [
   ["", "is worth"],
   ["forbidden", "means never"],
@@ -13,80 +13,102 @@ const MEANINGS = [
   ["required", "means must get"],
 ];
 
-// What is said above a column replaces whatever other controls said of it.
+/** The boxes that say what each word means. @type {ReturnType<typeof wordBoxes>[]} */
+let wordLines = [];
+
+/**
+ * What is said above a column replaces whatever other controls said of it.
+ * @param {Column} column @param {string} role
+ */
 function setRole({ key, header, letter }, role) {
   const { options } = state.input;
-  const isThis = (name) => [key, header, letter].includes(name);
-  const lines = (name) => (options[name] ?? "").split("\n").filter(Boolean);
-  const others = lines("roles").filter((line) => !isThis(line.slice(0, line.lastIndexOf("="))));
+  const names = [key, header, letter];
+  const roles = (options.roles ?? "").split("\n").filter(Boolean);
+  const others = roles.filter((line) => !names.includes(line.slice(0, line.lastIndexOf("="))));
   options.roles = [...others, `${key}=${role}`].join("\n");
-  options.ignore = lines("ignore")
-    .filter((name) => !isThis(name))
-    .join("\n");
-  if (role === "name" || isThis(options.agent_column)) options.agent_column = "";
+  const ignored = (options.ignore ?? "").split("\n");
+  options.ignore = ignored.filter((name) => !names.includes(name)).join("\n");
+  if (role === "name" || names.includes(options.agent_column)) options.agent_column = "";
   changed();
 }
 
+/** @param {Table | null | undefined} table */
 function drawRoles(table) {
-  const columns = new Map(table && !table.transposed ? table.columns.map((c) => [c.index, c]) : []);
-  $("roles-help").hidden = !columns.size;
-  grid.explainColumns(table?.transposed ? 0 : (table?.header_row ?? 0), (index) => {
-    const column = columns.get(index);
+  const { columns = [], header_row = 0 } = table && !table.transposed ? table : {};
+  const byIndex = new Map(columns.map((column) => [column.index, column]));
+  $("roles-help").hidden = !columns.length;
+  grid.explainColumns(header_row, (index) => {
+    const column = byIndex.get(index);
     if (!column) return null;
-    const chooser = choose(element("select"), [["", "Not known"], ...preset().roles]);
+    const chooser = choose(element("select"), [["", "Not known"], ...job().roles]);
     chooser.options[0].disabled = true;
     chooser.value = column.role;
     chooser.onchange = () => setRole(column, chooser.value);
-    return { role: column.role, chooser };
+    return chooser;
   });
 }
 
-function wordLine([word, worth]) {
+/** @param {Table["words"][number]} entry */
+function wordBoxes([word, worth, key]) {
   const meaning = choose(element("select", { ariaLabel: `What ${word} means` }), MEANINGS);
-  const number = element("input", { type: "number", min: 0, step: "any", className: "short" });
-  if (MEANINGS.some(([rule]) => rule === worth)) meaning.value = worth;
-  else number.value = worth;
-  meaning.onchange = () => (number.hidden = meaning.value !== "");
-  meaning.onchange();
-  const line = field(named(word), element("div", { className: "row" }, meaning, number));
+  const number = element("input", { type: "number", min: "0", step: "any", className: "short" });
   number.ariaLabel = `Worth of ${word}`;
-  line.worth = () => meaning.value || number.value;
-  return line;
+  if (MEANINGS.some(([rule]) => rule === worth)) meaning.value = String(worth);
+  else number.value = String(worth);
+  const showNumber = () => {
+    number.hidden = meaning.value !== "";
+  };
+  meaning.onchange = showNumber;
+  showNumber();
+  const line = field(named(word), element("div", { className: "row" }, meaning, number));
+  return { key, line, number, worth: () => meaning.value || number.value };
 }
 
+const blankWord = () => wordLines.find(({ worth }) => worth() === "");
+
 function useWords() {
-  const { words } = view.reading.table;
-  const lines = [...$("word-list").children];
-  const blank = lines.find((line) => line.worth() === "");
-  if (blank) return blank.querySelector("input").focus();
-  const entries = lines.map((line, index) => `${words[index][2]}=${line.worth()}`);
-  Object.assign(state.input.options, { scale: entries.join(","), ranks: "" });
+  const blank = blankWord();
+  if (blank) return blank.number.focus();
+  const scale = wordLines.map(({ key, worth }) => `${key}=${worth()}`).join(",");
+  Object.assign(state.input.options, { scale, answers: "" });
   changed();
+}
+
+/** The choice between ranks and ratings, unless it is being put as a question. */
+function drawBest() {
+  const { options, file } = state.input;
+  const table = view.reading?.table;
+  const isOffered = table ? table.asks_ranks : !file && job().header.length === 1;
+  $("best").hidden = !isOffered && options.answers !== "rank";
+  for (const answer of all("#best input", HTMLInputElement)) {
+    answer.checked = answer.value === (options.answers || "worth");
+  }
 }
 
 onDraw(() => {
   const { reading } = view;
-  const { options, rows, file } = state.input;
-  const ranks = options.ranks ?? (reading?.table?.doubts_ranks ? null : "");
-  for (const answer of all("input", $("best"))) answer.checked = answer.value === ranks;
-  $("best").hidden = !(reading?.table
-    ? reading.table.asks_ranks
-    : !file && preset().header.length === 1);
-  $("best").hidden &&= !options.ranks;
-  if (isOutdated($("roles-help"), reading, rows)) drawRoles(reading?.table);
+  const { table, counted = "", meaning = [] } = reading ?? {};
+  drawBest();
+  $("words").classList.toggle("open-question", Boolean(table?.asks_words));
+  if (isOutdated($("roles-help"), reading, state.input.rows)) drawRoles(table);
   if (!isOutdated($("understood"), reading)) return;
-  $("counted").textContent = reading?.counted ?? "";
-  const meaning = (reading?.meaning ?? []).flatMap((text) => [" ", ...withControls(text)]);
-  $("understood").replaceChildren(
-    ...(reading?.counted ? [element("strong", {}, reading.counted), ...meaning] : []),
-  );
-  const words = reading?.table?.words ?? [];
+  $("counted").textContent = counted;
+  $("understood").replaceChildren();
+  if (counted) $("understood").append(element("strong", {}, counted), " ", meaning.join(" "));
+  const words = table?.words ?? [];
   $("words").hidden = !words.length;
-  if (isOutdated($("words"), JSON.stringify(words)))
-    $("word-list").replaceChildren(...words.map(wordLine));
+  if (!isOutdated($("words"), JSON.stringify(words))) return;
+  wordLines = words.map(wordBoxes);
+  $("word-list").replaceChildren(...wordLines.map(({ line }) => line));
 });
 
-$("best").onchange = ({ target }) => ((state.input.options.ranks = target.value), changed());
+for (const answer of all("#best input", HTMLInputElement)) {
+  answer.onchange = () => {
+    state.input.options.answers = answer.value;
+    changed(view.reading ? 0 : null);
+  };
+}
 $("use-words").onclick = useWords;
-$("word-list").onchange = () =>
-  [...$("word-list").children].every((line) => line.worth() !== "") && useWords();
+$("word-list").onchange = () => {
+  if (!blankWord()) useWords();
+};

@@ -1,4 +1,4 @@
-"""Work in processes of its own, so that it can be watched, stopped, and ended at a deadline."""
+"""Work in separate processes, so that it can be watched, stopped, and ended at a deadline."""
 
 import multiprocessing
 import os
@@ -14,9 +14,8 @@ from typing import Any
 
 from evenhand.clock import Clock
 from evenhand.web import limits
-from evenhand.web.messages import described
 from evenhand.web.submission import Submission
-from evenhand.web.tasks import Answer, perform, time_limit
+from evenhand.web.tasks import Answer, perform, refused, time_limit
 
 _REPORT_SECONDS = 0.1
 _LIGHT_BYTES = 2**19
@@ -60,7 +59,7 @@ def _work(line: Connection) -> None:
 
 
 class _Worker:
-    """A process that takes one job after another. Starting one costs more than most jobs do."""
+    """A process that takes one task after another. Starting one costs more than most tasks do."""
 
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
@@ -75,10 +74,12 @@ class _Worker:
         self.line.close()
 
 
-class Job:
+class Work:
+    """One task for one submission, from its start until its answer is dropped."""
+
     def __init__(self, task: str, submission: Submission, idle: list[_Worker]) -> None:
         self.task, self._idle = task, idle
-        self.answer = Answer(described([_LOST]))
+        self.answer = refused(_LOST)
         self.finished = threading.Event()
         self._seconds = time_limit(submission) if task == "divide" else 0
         self._progress: tuple[str, float | None] = ("Reading the input", None)
@@ -127,7 +128,7 @@ class Job:
                     f"This took over {allowed:g} seconds, which is the page's limit, so it was "
                     "ended. The evenhand command in a terminal takes as long as it needs."
                 )
-                return Answer(described([message]))
+                return refused(message)
             if self._stops and not told:
                 told = True
                 with suppress(OSError):  # It has just finished, and its answer is waiting.
@@ -140,17 +141,17 @@ class Job:
         return Answer({"cancelled": True})
 
 
-class Jobs:
-    """The running jobs and the latest finished ones, by names that cannot be guessed."""
+class Workers:
+    """The running work and the latest answers, by names that cannot be guessed."""
 
     def __init__(self) -> None:
-        self._jobs: dict[str, Job] = {}
+        self._works: dict[str, Work] = {}
         self._idle: list[_Worker] = []
         self._writing = 0
         self._lock = threading.Lock()
 
     def _check_room(self) -> None:
-        running = sum(not job.finished.is_set() for job in self._jobs.values())
+        running = sum(not work.finished.is_set() for work in self._works.values())
         if running + self._writing >= limits.MOST_RUNNING:
             raise Busy
 
@@ -158,15 +159,15 @@ class Jobs:
         with self._lock:
             self._check_room()
             name = secrets.token_urlsafe(16)
-            self._jobs[name] = Job(task, submission, self._idle)
-            alike = [key for key, job in self._jobs.items() if job.task == task]
+            self._works[name] = Work(task, submission, self._idle)
+            alike = [key for key, work in self._works.items() if work.task == task]
             for key in alike[: -limits.MOST_KEPT]:
-                if self._jobs[key].finished.is_set():
-                    del self._jobs[key]
+                if self._works[key].finished.is_set():
+                    del self._works[key]
             return name
 
-    def find(self, name: str) -> Job | None:
-        return self._jobs.get(name)
+    def find(self, name: str) -> Work | None:
+        return self._works.get(name)
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -1,0 +1,140 @@
+"""Opening a saved job: its input for the page's controls, and its result if that still holds."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import replace
+
+from evenhand.jobs.catalogue import job_named
+from evenhand.jobs.reading import goods_order, instance_of
+from evenhand.jobs.saved import SavedJob, allocation_in, as_file, stored_result
+from evenhand.jobs.saved.record import Bundles
+from evenhand.jobs.speaking import in_words
+from evenhand.model.errors import InputError, Problem, VerificationError
+from evenhand.readers.document import Document
+from evenhand.readers.files.source import Upload
+from evenhand.readers.options import PAIR_RULES
+from evenhand.readers.understanding import Understanding
+from evenhand.reports.html.rendering import render
+from evenhand.reports.prose import Table, named, named_listing
+from evenhand.reports.stored import verified_result
+from evenhand.web.controls import texts
+from evenhand.web.edited import PAIRS_HEADER
+from evenhand.web.limits import MOST_LISTED_PAIRS
+from evenhand.web.messages import PageWords, Shown, as_problem, message_key
+from evenhand.web.results import Answer, bundles_json, result_answer
+from evenhand.web.run import Run
+from evenhand.web.submission import Rows
+
+_EDITED = (
+    "This workbook was edited after its result was made, so that result is not shown. "
+    "Check the changes below, then divide again: everyone stays in place as far as they can."
+)
+
+
+def opened(saved: SavedJob, workbook: Upload) -> Answer:
+    """The `Opened` of types.d.ts."""
+    job = job_named(saved.job)
+    options = texts({**saved.reading, **saved.dividing})
+    words = PageWords.of(job, options)
+    shown: Shown = {"job": job.name, "input": {"options": options}, "files": {}, "notices": []}
+    if saved.wishes is None:
+        return Answer(shown | _outcome(saved.bundles or {}, options, words))
+
+    run = Run(job, Document(saved.wishes), dict(saved.reading), dict(saved.dividing))
+    seen = run.understand()
+    run = _with_real_files(run, goods_order(seen))
+    _add_input(shown, run)
+    notices: Sequence[Problem | str] = ()
+    answer = Answer({})
+    try:
+        answer = _stored_answer(saved, run, seen, words)
+    except InputError as error:
+        notices = ["This workbook cannot be read as it is now.", *error.problems]
+    except VerificationError as error:
+        notices = [_EDITED, *(error.problems[1:] or error.problems)]
+    if answer.division:
+        warnings = seen.instance.warnings if seen.instance else ()
+        shown["input"]["confirmed"] = [message_key(as_problem(warning)) for warning in warnings]
+    elif earlier := _earlier(saved, workbook):
+        shown["files"]["earlier"] = _sent(_kept_file(earlier))
+        shown["input"] |= {"keeps": True, "isSettled": True}
+    notices = [*notices, *saved.notes]
+    shown["notices"] = [words.shown(notice) | {"fixes": [], "cell": None} for notice in notices]
+    return replace(answer, shown=answer.shown | shown)
+
+
+def _with_real_files(run: Run, order: Sequence[str]) -> Run:
+    """The sheets of a saved job as files, which the browser can hold and the command can read."""
+    reading = {
+        name: as_file(given) if isinstance(given, Upload) else given
+        for name, given in run.reading.items()
+    }
+    dividing = dict(run.dividing)
+    if kept := dividing.get("keep"):
+        dividing["keep"] = _kept_file(kept)
+    return Run(run.job, Document(as_file(run.source.upload)), reading, dividing, order)
+
+
+def _kept_file(bundles: Bundles) -> Upload:
+    return Upload("earlier.json", bundles_json(bundles).encode())
+
+
+def _sent(file: Upload) -> Shown:
+    return {"name": file.name, "content": base64.b64encode(file.content).decode()}
+
+
+def _add_input(shown: Shown, run: Run) -> None:
+    shown["input"]["rows"] = None
+    shown["files"]["file"] = _sent(run.source.upload)
+    if goods := run.reading.get("goods"):
+        shown["files"]["goods"] = _sent(goods)
+    if pairs := run.reading.get("pairs"):
+        if rows := _listed_pairs(Document(pairs)):
+            shown["input"]["pairRows"] = rows
+        else:
+            shown["files"]["pairs"] = _sent(pairs)
+
+
+def _listed_pairs(file: Document) -> Rows | None:
+    """The rules of a short table like the one that the page writes, to list them again."""
+    if file.kind not in ("text", "workbook") or len(file.sheets) > 1:
+        return None
+    header, *rows = file.rows() or [[]]
+    is_plain = all(len(row) == len(header) and row[-1] in PAIR_RULES for row in rows)
+    return rows if header == PAIRS_HEADER and is_plain and len(rows) <= MOST_LISTED_PAIRS else None
+
+
+def _stored_answer(saved: SavedJob, run: Run, seen: Understanding, words: PageWords) -> Answer:
+    """The result, checked afresh. A job that was saved before dividing has none."""
+    if saved.result is None:
+        return Answer({})
+    instance = in_words(instance_of(seen), words)
+    data = stored_result(saved, instance)
+    result = replace(verified_result(instance, data), seed=saved.dividing.get("seed", 0))
+    if data.get("stopped") in ("time-limit", "interrupted"):
+        result = replace(result, stopped=data["stopped"])
+    return result_answer(run, instance, result, words, saved.dividing.get("keep"))
+
+
+def _earlier(saved: SavedJob, workbook: Upload) -> Bundles | None:
+    """What the next division should keep: who gets what as the workbook shows it now."""
+    try:
+        bundles: Bundles = allocation_in(workbook)[0]
+    except InputError:
+        return saved.dividing.get("keep")
+    return bundles
+
+
+def _outcome(bundles: Bundles, options: Shown, words: PageWords) -> Shown:
+    """After private turns: who gets what, and the two lists for taking turns again."""
+    objects = dict.fromkeys(good for bundle in bundles.values() for good in bundle)
+    turns = {"heirs": "\n".join(bundles), "objects": "\n".join(objects), "claims": []}
+    rows = [(named(name), named_listing(bundle, len(objects))) for name, bundle in bundles.items()]
+    table = Table((words.job.say("{Participant}"), "Gets"), rows, ())
+    return {
+        "input": {"options": options, "turns": turns},
+        "html": render("outcome.html", "evenhand.web", outcome=table),
+        "downloads": [],
+        "command": "",
+        "stopped": "done",
+    }

@@ -1,0 +1,79 @@
+"""What the page shows of a result, whether it was just made or opened from a saved job."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from evenhand.jobs.saved.record import Bundles
+from evenhand.model.errors import printable
+from evenhand.model.instance import Instance
+from evenhand.model.messages import Fix
+from evenhand.model.result import RESULT_FORMAT, Result
+from evenhand.model.wording import listing
+from evenhand.readers.files.json_text import to_json
+from evenhand.reports.html.overview import report_body
+from evenhand.reports.prose import unmarked
+from evenhand.reports.verdict import verdict
+from evenhand.web.downloads import Division
+from evenhand.web.messages import PageWords, Shown
+from evenhand.web.review import SHOWN_GOODS
+from evenhand.web.run import Run
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a task gives."""
+
+    shown: Shown
+    """For the page's script."""
+    division: Division | None = None
+    """For the downloads."""
+    workbook: bytes | None = None
+    """The saved job, where there is no division to make it from."""
+
+
+def bundles_json(bundles: Bundles) -> str:
+    """An allocation as a file for `keep`."""
+    agents = {name: {"bundle": bundle} for name, bundle in bundles.items()}
+    return to_json({"format": RESULT_FORMAT, "agents": agents})
+
+
+def result_answer(
+    run: Run, instance: Instance, result: Result, words: PageWords, kept: Bundles | None
+) -> Answer:
+    """`kept` are the earlier bundles that the division started from."""
+    files = tuple(run.files().values())
+    division = Division(
+        instance, result, words.job, tuple(run.order), run.saved(kept), run.command(), files
+    )
+    remedies = [*_newcomers(result, kept), *_remedies(instance, result, words)]
+    shown = _shown(division) | {"bundles": bundles_json(result.bundles), "remedies": remedies}
+    return Answer(shown, division)
+
+
+def private_answer(run: Run, instance: Instance, result: Result, words: PageWords) -> Answer:
+    saved = replace(run.saved(None), wishes=None)
+    division = Division(instance, result, words.job, tuple(run.order), saved)
+    return Answer(_shown(division), division)
+
+
+def _shown(division: Division) -> Shown:
+    return {
+        "html": report_body(division.instance, division.result, private=division.is_private),
+        "downloads": division.downloads(),
+        "command": division.command,
+        "stopped": division.result.stopped,
+    }
+
+
+def _newcomers(result: Result, kept: Bundles | None) -> Iterator[Shown]:
+    """The report says who moved. Whoever came late wants to know where they went."""
+    for name, bundle in result.bundles.items():
+        if kept is not None and name not in kept:
+            yield {"message": printable(f"{name} is new, and gets {listing(bundle, SHOWN_GOODS)}.")}
+
+
+def _remedies(instance: Instance, result: Result, words: PageWords) -> Iterator[Shown]:
+    for finding in verdict(instance, result).findings:
+        if finding.fix and (button := words.button(Fix(finding.fix))):
+            text = unmarked(f"{finding.fact} {finding.remedy}")
+            yield {"message": printable(text), "fixes": [button]}

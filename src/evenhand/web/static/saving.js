@@ -1,0 +1,57 @@
+// Saving the job as a workbook, and asking before unsaved work is lost.
+
+import { $ } from "./dom.js";
+import { attempt, draw, finishForms, onDraw, settle, view } from "./flow.js";
+import { download, follow, Refusal, start } from "./server.js";
+import { secrets, state } from "./state.js";
+import { submission } from "./submission.js";
+
+const hasWishes = () => Boolean(state.input.file || state.input.edited || state.input.turns?.heirs);
+const wouldLoseWork = () => state.isUnsaved && hasWishes();
+/** The points of private turns are never saved, so there has to be an outcome. */
+const canSave = () =>
+  hasWishes() && (!state.input.turns || Boolean(view.division?.downloads.length));
+
+/** The work that holds the workbook: the division, or else a task that only saves. */
+async function workToSave() {
+  if (view.division) return state.work;
+  const work = await start(submission("save"));
+  const answer = await follow(work);
+  if (answer.problems) throw new Refusal(answer.problems);
+  return answer.cancelled ? null : work;
+}
+
+async function save() {
+  if (!canSave()) {
+    throw new Refusal("Private points are never saved. Once they are divided, the outcome can be.");
+  }
+  const work = (await finishForms()) && (await workToSave());
+  if (!work) return;
+  await download(`/jobs/${work}/job.xlsx`, state.input.savedAs ?? `${state.job}-saved.xlsx`);
+  await settle(); // A saved result may be handed out.
+  state.isUnsaved = false;
+  draw();
+}
+
+/** Asks about unsaved work, if there is any. Says whether the input may be replaced. */
+export async function mayReplaceInput() {
+  if (!wouldLoseWork()) return true;
+  const dialog = $("unsaved", HTMLDialogElement);
+  $("save-first").hidden = !canSave();
+  $("unsaved-points").hidden = !secrets.size;
+  dialog.returnValue = "";
+  dialog.showModal();
+  await new Promise((closed) => dialog.addEventListener("close", closed, { once: true }));
+  if (dialog.returnValue === "save") await attempt(save);
+  return dialog.returnValue === "discard" || !state.isUnsaved;
+}
+
+onDraw(() => {
+  $("save", HTMLButtonElement).disabled = !hasWishes();
+  $("save-state").textContent = wouldLoseWork() ? "Not saved" : "";
+});
+
+$("save").onclick = () => attempt(save);
+addEventListener("beforeunload", (event) => {
+  if (wouldLoseWork() || secrets.size) event.preventDefault();
+});

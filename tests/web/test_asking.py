@@ -1,0 +1,96 @@
+"""The page asks about doubts, keeps red for faults, and drops nothing that was filled in."""
+
+import pytest
+from browsing import answer, bundles, cell, choose_job, divide, paste_into, press, settle
+
+expect = pytest.importorskip("playwright.sync_api").expect
+RED = ".problems:not(:empty):visible, .held-up .blocks:visible, [aria-invalid=true]:visible"
+ESTATE = "Heir\twatch\trug\tdesk\nAlfa\t10\t50\t40\nBravo\t70\t15\t15\n"
+
+
+def enter(page, job, table):
+    choose_job(page, job)
+    paste_into(page, cell(page, "A1"), table)
+
+
+def test_each_doubtful_column_is_one_question_that_must_be_answered(opening):
+    page = opening
+    rows = ["Student\tGPA\tYear\tTides\tMaps\tBees"]
+    rows += [f"S{i}\t3.{i}5\t{2030 + i % 2}\t{90 - i}\t{40 + i}\t{20 + 3 * i}" for i in range(6)]
+    enter(page, "Fill courses", "\n".join(rows))
+    questions = page.locator("#wishes-questions li")
+    for header in "GPA", "Year":
+        expect(questions.filter(has_text=header)).to_have_count(1)
+        expect(page.locator(RED)).to_have_count(0)
+        for onward in "Continue", "3 Rules":
+            press(page, onward)
+            expect(page.locator("#wishes-questions")).to_be_focused()
+        questions.filter(has_text=header).get_by_role("button", name="Leave").first.click()
+        settle(page)
+    expect(questions).to_have_count(0)
+    press(page, "Continue")
+    expect(page.locator("#counted")).to_have_text("6 students and 3 courses.")
+
+
+def test_a_doubt_can_be_answered_no(opening):
+    page = opening
+    enter(page, "Something else", "Name\tx\ty\tz\nAlfa\t1\t2\t3\nBravo\t3\t1\t2\n")
+    press(page, "Continue")
+    expect(page.locator("#wishes-questions")).to_be_focused()
+    page.locator("#wishes-questions .tools button:not(.link)").last.click()
+    settle(page)
+    divide(page)
+    expect(page.locator("#report header")).not_to_contain_text("ranks")
+
+
+def test_red_goes_as_soon_as_the_fault_is_mended(opening):
+    page = opening
+    enter(page, "Divide belongings", ESTATE.replace("50", "5o"))
+    expect(cell(page, "C2")).to_have_attribute("aria-invalid", "true")
+    cell(page, "C2").fill("50")
+    settle(page)
+    expect(page.locator(RED)).to_have_count(0)
+    press(page, "Continue")
+    answer(page, "How many: rug", "two")
+    expect(page.locator(RED)).to_have_count(1)
+    answer(page, "How many: rug", "2")
+    expect(page.locator(RED)).to_have_count(0)
+
+
+def test_too_few_places_are_red_only_once_they_stop_a_division(opening):
+    page = opening
+    choices = "Name\t1st choice\t2nd choice\nAlfa\tClay\tKites\nBravo\tClay\tKites\nCy\tKites\tClay"
+    enter(page, "Place people in workshops or projects", choices)
+    press(page, "Continue")
+    expect(page.locator("#cautions")).to_contain_text("only 2 places, and 3 pupils need 3")
+    expect(page.locator(RED)).to_have_count(0)
+    press(page, "Divide")
+    expect(page.locator(RED)).to_have_count(1)
+    press(page, "Give each workshop 2 places")
+    expect(page.locator(RED)).to_have_count(0)
+
+
+def test_what_was_filled_in_but_not_added_still_counts(opening, tmp_path):
+    page = opening
+    choose_job(page, "Divide belongings")
+    press(page, "Paste a table")
+    page.keyboard.insert_text(ESTATE)
+    press(page, "Continue")
+    page.get_by_label("An object that is missing").fill("lamp")
+    page.get_by_text("Promise an object to someone").click()
+    page.select_option("#add-pair [name=participant]", "Alfa")
+    press(page, "Divide")
+    expect(page.locator("#add-pair [name=good]")).to_be_focused()
+    page.select_option("#add-pair [name=good]", "watch")
+    divide(page)
+    assert "watch" in bundles(page, tmp_path)["Alfa"]
+    expect(page.locator("#report")).to_contain_text("lamp")
+
+    press(page, "Change and divide again")
+    page.get_by_label("An object is no longer available").select_option("desk")
+    page.locator("#newcomer").get_by_label("Heir").fill("Charlie")
+    page.locator("#newcomer").get_by_label("rug").fill("5")
+    press(page, "Add this heir")
+    given = bundles(page, tmp_path)
+    assert "Charlie" in given
+    assert not any("desk" in bundle for bundle in given.values())
