@@ -17,11 +17,13 @@ test: .venv/.has-test
 	$(if $(wildcard $(PEER)/.ready),EVENHAND_FAIRPYX_PYTHON=$(CURDIR)/$(PEER)/bin/python) \
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
-lint: .venv/.has-dev
+lint: .venv/.has-dev node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/node node_modules/.bin/biome check --error-on-warnings
+	$(BIN)/node node_modules/.bin/tsc
 
 benchmark: .venv/.has-benchmarks $(PEER)/.ready $(FLOW)/.ready
 	$(BIN)/python benchmarks/run.py --fairpyx $(PEER)/bin/python --ortools $(FLOW)/bin/python $(OPTIONS)
@@ -34,6 +36,11 @@ benchmark: .venv/.has-benchmarks $(PEER)/.ready $(FLOW)/.ready
 
 .venv/.has-%: .venv/.has-package
 	$(BIN)/pip install -q --disable-pip-version-check -e ".[$*]"
+	touch $@
+
+# Node and npm come from a wheel among the extra "dev".
+node_modules/.ready: package.json | .venv/.has-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" npm install --silent --no-package-lock --no-audit --ignore-scripts
 	touch $@
 
 # fairpyx needs NumPy below 2, so it has an environment of its own.
