@@ -17,6 +17,8 @@ from evenhand.web.limits import MOST_BYTES
 
 TABLE_NAME = "the table"
 GOODS_NAME = "the table of goods"
+GOODS_HEADER = ("good", "copies", "min", "credits", "groups")
+"""The first columns, which are always there. Any others keep the headers that they came with."""
 PAIRS_NAME = "the rules for pairs"
 PAIRS_HEADER = ["participant", "good", "rule"]
 

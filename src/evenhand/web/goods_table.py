@@ -16,12 +16,10 @@ from evenhand.readers.names import key_of, text_of
 from evenhand.readers.sheets import lists_goods, visible
 from evenhand.readers.tables.goods import read_goods
 from evenhand.readers.understanding import Understanding
-from evenhand.web.edited import GOODS_NAME, as_csv, goods_sheets
+from evenhand.web.edited import GOODS_HEADER, GOODS_NAME, as_csv, goods_sheets
 from evenhand.web.run import Run
 
-HEADER = ("good", "copies", "min", "credits", "groups")
-"""The first columns, which are always there. Any others keep the headers that they came with."""
-_SINGLE = HEADER[:4]
+_SINGLE = GOODS_HEADER[:4]
 
 
 @dataclass
@@ -32,7 +30,7 @@ class GoodsTable:
     @staticmethod
     def given(run: Run) -> "GoodsTable":
         """From the file of goods, or else the workbook's sheets of them."""
-        table, file = GoodsTable([list(HEADER)]), run.reading.get("goods")
+        table, file = GoodsTable([list(GOODS_HEADER)]), run.reading.get("goods")
         with suppress(InputError):  # Reading reports it.
             if file:
                 sheets = _sheets_of_goods_file(Document(file, run.reading.get("encoding")))
@@ -47,8 +45,8 @@ class GoodsTable:
         columns = seen.goods_columns
         places: dict[int, int] = {}
         for column in columns:
-            if column.role in _SINGLE and HEADER.index(column.role) not in places.values():
-                places[column.index] = HEADER.index(column.role)
+            if column.role in _SINGLE and GOODS_HEADER.index(column.role) not in places.values():
+                places[column.index] = GOODS_HEADER.index(column.role)
             elif column.role == "group" and len(_SINGLE) not in places.values():
                 places[column.index] = len(_SINGLE)
             else:
@@ -82,8 +80,8 @@ class GoodsTable:
 
     def shown(self, seen: Understanding, instance: Instance, is_private: bool) -> dict[str, Any]:
         """For the script: the rows, what each column holds, and what holds for each good."""
-        columns = list(HEADER)
-        if extra := range(len(HEADER), len(self.rows[0])):
+        columns = list(GOODS_HEADER)
+        if extra := range(len(GOODS_HEADER), len(self.rows[0])):
             sheet = Document(as_csv(GOODS_NAME, self.rows)).sheets[0]
             used = {c.index for c in _understood(sheet, None).goods_columns if c.role != "ignore"}
             columns += ["other" if index in used else "ignore" for index in extra]

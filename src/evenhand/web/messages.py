@@ -85,7 +85,10 @@ class PageWords(Vocabulary):
         """A button that makes the fix, if the page's controls can."""
         if not fix.options.keys() <= CONTROLS.keys():
             return None
-        words = worded(fix.label, self) or self.instruction(fix.options)
+        words = worded(fix.label, self)
+        if not words and [value is True for value in fix.options.values()] == [True]:
+            words = label(self.job, *fix.options)  # The label of a tick is a sentence already.
+        words = words or self.instruction(fix.options)
         options = texts(fix.options)
         if options.keys() & {"min_goods", "max_goods"}:
             options.setdefault("even_loads", "")

@@ -18,7 +18,7 @@ from evenhand.reports.html.rendering import render
 from evenhand.reports.prose import Table, named, named_listing
 from evenhand.reports.stored import verified_result
 from evenhand.web.controls import texts
-from evenhand.web.edited import PAIRS_HEADER
+from evenhand.web.edited import GOODS_HEADER, PAIRS_HEADER
 from evenhand.web.limits import MOST_LISTED_PAIRS
 from evenhand.web.messages import PageWords, Shown, as_problem, message_key
 from evenhand.web.results import Answer, bundles_json, result_answer
@@ -87,21 +87,26 @@ def _add_input(shown: Shown, run: Run) -> None:
     shown["input"]["rows"] = None
     shown["files"]["file"] = _sent(run.source.upload)
     if goods := run.reading.get("goods"):
-        shown["files"]["goods"] = _sent(goods)
+        if rows := _rows_under(GOODS_HEADER, Document(goods)):
+            shown["input"]["goodsRows"] = [GOODS_HEADER, *rows]
+        else:
+            shown["files"]["goods"] = _sent(goods)
     if pairs := run.reading.get("pairs"):
-        if rows := _listed_pairs(Document(pairs)):
+        rows = _rows_under(PAIRS_HEADER, Document(pairs))
+        if 0 < len(rows) <= MOST_LISTED_PAIRS and all(row[-1] in PAIR_RULES for row in rows):
             shown["input"]["pairRows"] = rows
         else:
             shown["files"]["pairs"] = _sent(pairs)
 
 
-def _listed_pairs(file: Document) -> Rows | None:
-    """The rules of a short table like the one that the page writes, to list them again."""
+def _rows_under(header: Sequence[str], file: Document) -> Rows:
+    """The rows of a table like one that the page writes, so that it can be edited as before."""
     if file.kind not in ("text", "workbook") or len(file.sheets) > 1:
-        return None
-    header, *rows = file.rows() or [[]]
-    is_plain = all(len(row) == len(header) and row[-1] in PAIR_RULES for row in rows)
-    return rows if header == PAIRS_HEADER and is_plain and len(rows) <= MOST_LISTED_PAIRS else None
+        return []
+    first, *rows = file.rows() or [[]]
+    if first != list(header) or any(len(row) > len(header) for row in rows):
+        return []
+    return [row + [""] * (len(header) - len(row)) for row in rows if any(row)]
 
 
 def _stored_answer(saved: SavedJob, run: Run, seen: Understanding, words: PageWords) -> Answer:

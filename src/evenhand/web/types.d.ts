@@ -181,6 +181,8 @@ interface Input {
   rows: Rows | null;
   /** Whether `rows` stand in for the table of `file`. */
   edited: boolean;
+  /** Whether the wishes are the job's invented example, as it came. */
+  isExample: boolean;
   goods: HeldFile | null;
   /** The table of goods, once it is typed in. It then stands in for `goods`. */
   goodsRows: Rows | null;
@@ -198,7 +200,7 @@ interface Input {
   keeps: boolean;
   /** Whether `earlier` may have been handed out. */
   isSettled: boolean;
-  /** The name of the saved job that this came from. */
+  /** The name of the workbook that this was opened from, or saved as. */
   savedAs: string | null;
 }
 

@@ -3,7 +3,7 @@
 
 import { $, one, reveal } from "./dom.js";
 import { checkSize, follow, Refusal, start } from "./server.js";
-import { hold, isExample, state, store } from "./state.js";
+import { hold, state, store } from "./state.js";
 import { submission } from "./submission.js";
 
 export const TYPING_MILLISECONDS = 500;
@@ -94,7 +94,13 @@ export async function attempt(action, box) {
   if (isAwaited) return;
   isAwaited = true;
   view.refusal = null;
-  await enqueue(action, box);
+  await enqueue(async () => {
+    try {
+      await action();
+    } finally {
+      if (state.step === "result" && !view.division) goTo("rules"); // The input has changed.
+    }
+  }, box);
   isAwaited = false;
 }
 
@@ -209,11 +215,7 @@ export async function settle() {
 
 /** Divides, unless there is something that the user has to see first. */
 export async function divide() {
-  try {
-    if (await isClearToDivide()) await divideNow();
-  } finally {
-    if (!view.division && state.step === "result") goTo("rules");
-  }
+  if (await isClearToDivide()) await divideNow();
 }
 
 async function isClearToDivide() {
@@ -242,7 +244,7 @@ async function divideNow() {
   draw();
   if (!(await collect(state.work))) return;
   if (input.keeps || !input.isSettled) await rememberResult();
-  state.isUnsaved ||= !isExample();
+  state.isUnsaved ||= !input.isExample;
   view.notices = [];
   goTo("result");
 }

@@ -21,7 +21,7 @@ import {
   view,
 } from "./flow.js";
 import { replaceInput, replacing } from "./source.js";
-import { isExample, job, jobs, lostFile, say, state } from "./state.js";
+import { job, jobs, lostFile, say, state } from "./state.js";
 
 const STEPS = ["start", "wishes", "rules", "result"];
 
@@ -34,8 +34,8 @@ async function toWishes() {
 function chooseJob(name) {
   if (name === state.job) return attempt(toWishes);
   return replacing(() => {
-    const { file, rows, edited } = state.input;
-    const wishes = (file || edited) && !isExample() ? { file, rows, edited } : {};
+    const { file, rows, edited, isExample } = state.input;
+    const wishes = edited || (file && !isExample) ? { file, rows, edited } : {};
     state.job = name;
     replaceInput(wishes);
     return toWishes();
@@ -60,6 +60,13 @@ async function stepTo(step) {
   if (!(await finishForms())) return;
   if (canShow(step)) goTo(step);
   else await divide(); // A rule was added on the way to the result.
+}
+
+/** For the browser's Back and Forward. @param {string} step */
+async function returnTo(step) {
+  if (!(await finishForms())) return history.pushState(state.step, "", "/");
+  const isReady = canShow(step) && (step !== "rules" || view.reading?.participants);
+  showStep(isReady ? step : "wishes");
 }
 
 onDraw(() => {
@@ -96,11 +103,7 @@ $("divide").onclick = () => attempt(divide);
 for (const closer of all("[data-closes]")) {
   closer.onclick = () => closer.closest("dialog")?.close(closer.dataset.closes);
 }
-addEventListener("popstate", ({ state: step }) => {
-  if (!step) return;
-  const isReady = canShow(step) && (step !== "rules" || view.reading?.participants);
-  showStep(isReady ? step : "wishes");
-});
+addEventListener("popstate", ({ state: step }) => step && attempt(() => returnTo(step)));
 
 const { step } = state;
 history.replaceState(step, "");

@@ -1,7 +1,7 @@
 // Saving the job as a workbook, and asking before unsaved work is lost.
 
-import { $ } from "./dom.js";
-import { attempt, draw, finishForms, onDraw, settle, view } from "./flow.js";
+import { $, all } from "./dom.js";
+import { attempt, draw, finishForms, onDraw, view } from "./flow.js";
 import { download, follow, Refusal, start } from "./server.js";
 import { secrets, state } from "./state.js";
 import { submission } from "./submission.js";
@@ -27,8 +27,9 @@ async function save() {
   }
   const work = (await finishForms()) && (await workToSave());
   if (!work) return;
-  await download(`/jobs/${work}/job.xlsx`, state.input.savedAs ?? `${state.job}-saved.xlsx`);
-  await settle(); // A saved result may be handed out.
+  const name = state.input.savedAs ?? `${state.job ?? "general"}-saved.xlsx`;
+  await download(`/jobs/${work}/job.xlsx`, name);
+  state.input.savedAs = name;
   state.isUnsaved = false;
   draw();
 }
@@ -48,9 +49,17 @@ export async function mayReplaceInput() {
 
 onDraw(() => {
   $("save", HTMLButtonElement).disabled = !hasWishes();
-  $("save-state").textContent = wouldLoseWork() ? "Not saved" : "";
+  const saved = state.input.savedAs ? "Saved" : "";
+  $("save-state").textContent = wouldLoseWork() ? "Not saved" : saved;
 });
 
+// What is filled in here counts as work before its form's button is pressed.
+for (const form of all("#add-pair, #add-good, #change form")) {
+  form.addEventListener("input", () => {
+    state.isUnsaved = true;
+    draw();
+  });
+}
 $("save").onclick = () => attempt(save);
 addEventListener("beforeunload", (event) => {
   if (wouldLoseWork() || secrets.size) event.preventDefault();

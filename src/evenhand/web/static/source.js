@@ -61,7 +61,7 @@ async function useWishes(file) {
   const { input } = state;
   const options = input.file ? {} : input.options;
   const kept = input.file?.name === file.name ? input : { options };
-  replaceInput({ ...kept, rows: null, edited: false, file });
+  replaceInput({ ...kept, rows: null, edited: false, isExample: false, file });
   if (state.job === null) {
     view.notices = [{ message: `Choose the job that ${file.name} holds the wishes for.` }];
     return draw();
@@ -126,7 +126,8 @@ async function openSaved(file) {
   if (await openIfSaved(file)) return;
   throw new Refusal(
     `${file.name} is not a saved job. Open takes the workbook that Save writes. ` +
-      "If this file holds wishes, choose a job and upload it there.",
+      "A file of wishes is uploaded after choosing the job. A result that was downloaded as " +
+      "Excel goes to “Start from an earlier result”, under “Options for dividing”.",
   );
 }
 
@@ -142,7 +143,7 @@ async function usePasted(text) {
 
 async function useExample() {
   const { example, example_options } = job();
-  const input = { rows: null, options: { ...example_options } };
+  const input = { rows: null, isExample: true, options: { ...example_options } };
   for (const [part, name] of Object.entries(example)) {
     const blob = await (await request(`/static/${name}`)).blob();
     Object.assign(input, { [part]: await hold(blob, name) });
@@ -160,7 +161,7 @@ function showPaste(isShown) {
 function sourceWords() {
   const { file, edited, turns, savedAs } = state.input;
   if (turns) return ["Take turns in private"];
-  if (savedAs) return ["From ", named(savedAs)];
+  if (savedAs) return ["The wishes in ", named(savedAs)];
   return file
     ? ["From ", named(file.name), edited ? ", with your changes" : ""]
     : ["Or type it in"];

@@ -11,6 +11,7 @@ export const blankInput = (name) => ({
   file: null,
   rows: [[...jobs[name ?? "general"].header]],
   edited: false,
+  isExample: false,
   goods: null,
   goodsRows: null,
   pairs: null,
@@ -53,9 +54,6 @@ export const job = () => jobs[state.job ?? "general"];
 
 /** Fills slots such as {a_good} with the job's words. @param {string} text */
 export const say = (text) => text.replace(/\{(\w+)\}/g, (_, slot) => job().words[slot]);
-
-/** Whether the wishes are the job's invented example. */
-export const isExample = () => state.input.file?.name === job().example.file && !state.input.edited;
 
 /** The content of the files that are too large to store. @type {WeakMap<HeldFile, Blob>} */
 const large = new WeakMap();

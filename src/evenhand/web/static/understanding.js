@@ -1,7 +1,7 @@
 // How the table was understood, and the choices that correct it.
 
-import { $, all, choose, element, field, isOutdated, named } from "./dom.js";
-import { changed, onDraw, view } from "./flow.js";
+import { $, all, choose, element, field, isOutdated, named, reveal } from "./dom.js";
+import { changed, onDraw, onGoingOn, view } from "./flow.js";
 import { grid } from "./source.js";
 import { job, state } from "./state.js";
 
@@ -15,6 +15,8 @@ const MEANINGS = [
 
 /** The boxes that say what each word means. @type {ReturnType<typeof wordBoxes>[]} */
 let wordLines = [];
+/** Whether one of those has been changed. They count once none of them is blank. */
+let isChangingWords = false;
 
 /**
  * What is said above a column replaces whatever other controls said of it.
@@ -99,6 +101,7 @@ onDraw(() => {
   $("words").hidden = !words.length;
   if (!isOutdated($("words"), JSON.stringify(words))) return;
   wordLines = words.map(wordBoxes);
+  isChangingWords = false;
   $("word-list").replaceChildren(...wordLines.map(({ line }) => line));
 });
 
@@ -108,7 +111,14 @@ for (const answer of all("#best input", HTMLInputElement)) {
     changed(view.reading ? 0 : null);
   };
 }
+onGoingOn(() => {
+  const blank = isChangingWords && blankWord();
+  if (blank) reveal(blank.number);
+  return !blank;
+});
+
 $("use-words").onclick = useWords;
 $("word-list").onchange = () => {
+  isChangingWords = true;
   if (!blankWord()) useWords();
 };
