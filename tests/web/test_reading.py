@@ -164,6 +164,13 @@ def test_the_fields_of_earlier_releases_mean_what_they_did():
     assert instance.vocabulary.good.one == "paper"
 
 
+def test_forbidding_what_nobody_asked_for_has_a_limit():
+    rows = [["name", "shift", "value"], *([f"a{i}", f"s{i}", "25"] for i in range(708))]
+    (problem,) = shown(sent(None, "shifts", table=rows))["problems"]
+    assert "500,000 pairs" in problem["message"]
+    assert problem["fixes"][0]["options"] == {"only_asked": "no"}
+
+
 def test_the_least_change_ends_a_clash():
     path = ROOT / "examples" / "workshops.csv"
     rows = shown(sent(path, "workshops"))["goods"]["rows"]

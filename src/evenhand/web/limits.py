@@ -5,7 +5,7 @@ MOST_BYTES = 20 * 2**20
 MOST_REQUEST_BYTES = 2 * MOST_BYTES + 2**20
 """Room for an input and a result to check against it."""
 MOST_CELLS = 500_000
-"""A larger table is read, but not shown in the grid."""
+"""A larger table is read, but not shown in the grid. It also limits what `only_asked` forbids."""
 MOST_LISTED_PAIRS = 200
 """More rules about pairs than this come back from a saved job as a file, not as a list."""
 MOST_SECONDS = 600

@@ -10,7 +10,8 @@ from evenhand.jobs.catalogue import NO_JOB
 from evenhand.jobs.job import Job
 from evenhand.jobs.reading import instance_of, understand
 from evenhand.jobs.saved import SavedJob
-from evenhand.model.errors import InputError
+from evenhand.model.errors import InputError, Problem
+from evenhand.model.messages import Message, option
 from evenhand.model.vocabulary import flag
 from evenhand.readers.document import Document
 from evenhand.readers.files.source import Upload
@@ -18,6 +19,7 @@ from evenhand.readers.files.workbook import is_workbook
 from evenhand.readers.options import OPTIONS, SUPPLY
 from evenhand.readers.understanding import Understanding
 from evenhand.web import edited
+from evenhand.web.limits import MOST_CELLS
 from evenhand.web.submission import Rows, Submission
 
 _PLAIN_NAME = re.compile(r"\w[\w .()-]*\.\w+")
@@ -43,6 +45,13 @@ class Run:
         return replace(self, reading=self.reading | arguments)
 
     def understand(self) -> Understanding:
+        """Forbidding what nobody asked for can make a small file huge, so the size comes first."""
+        if self.reading.get("only_asked", self.job.defaults.get("only_asked")):
+            seen = self.adding(only_asked=False).understand()
+            if seen.instance and len(seen.instance.agents) * len(seen.instance.goods) > MOST_CELLS:
+                template = "works here for up to {most:,} pairs of {a_participant} and {a_good}."
+                message = Message(template, most=MOST_CELLS, fix={"only_asked": False})
+                return Understanding(error=InputError(Problem(option("only_asked"), message)))
         return understand(self.source, self.job, self.reading)
 
     def saved(self, kept: Any) -> SavedJob:
