@@ -208,7 +208,10 @@ def test_a_workbook_opens_wherever_it_is_given_and_tells_of_edits(opening, comma
     upload(page, with_text_replaced(workbook, "stock", "stok"), "#open")
     expect(page.locator("#wishes-problems")).to_contain_text('sheet "Settings", cell B')
     upload(page, wishes, "#open")
-    expect(page.locator("#wishes-problems")).to_contain_text("wishes.csv is not a saved job")
+    expect(page.locator("#wishes-problems")).to_contain_text("is not a workbook that Save wrote")
+    command("allocate", wishes, "--copies=20", f"-o{tmp_path / 'result.xlsx'}")
+    upload(page, tmp_path / "result.xlsx")
+    expect(page.locator("#wishes-problems")).to_contain_text("a result without its wishes")
 
 
 def asks_before_closing(page):

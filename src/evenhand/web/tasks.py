@@ -1,7 +1,6 @@
 """What the page can ask for: to read the input, divide it, check a result, save and open."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +16,8 @@ from evenhand.model.instance import Instance
 from evenhand.model.messages import option
 from evenhand.readers.allocation import read_earlier
 from evenhand.readers.files.source import read_json
+from evenhand.readers.files.workbook import is_workbook
+from evenhand.reports.tabular import BY_AGENT
 from evenhand.web.limits import MOST_SECONDS
 from evenhand.web.messages import PageWords
 from evenhand.web.opening import opened
@@ -25,6 +26,16 @@ from evenhand.web.results import Answer as Answer
 from evenhand.web.results import private_answer, result_answer
 from evenhand.web.run import Run
 from evenhand.web.submission import Submission
+
+_RESULT_SHEETS = {BY_AGENT, "By good"}
+_ONLY_A_RESULT = (
+    "holds a result without its wishes. Open the workbook that Save wrote. If there is none, "
+    "upload the wishes again, and give this file to “Start from an earlier result”, under "
+    "“Options for dividing”."
+)
+_NO_SAVED_JOB = (
+    "is not a workbook that Save wrote. If it holds wishes, choose a job and upload it there."
+)
 
 
 def time_limit(submission: Submission) -> float:
@@ -93,13 +104,23 @@ def save(submission: Submission, clock: Clock) -> Answer:
 
 
 def open_saved(submission: Submission, clock: Clock) -> Answer:
-    """A file that is no saved job gets an empty answer."""
-    file = None
-    with suppress(InputError):  # If it is taken for wishes, reading says what is wrong with it.
-        if submission.document and submission.document.kind == "workbook":
-            file = submission.document if submission.document.sheets else None
-    saved = open_job(file) if file else None
-    return opened(saved, file.upload) if saved and file else Answer({})
+    """With the field "or_wishes", a file that is no saved job gets an empty answer."""
+    may_be_wishes = submission.text("or_wishes")
+    if (file := submission.document) is None:
+        raise InputError("There is nothing to open. Choose a saved job.")
+    try:
+        titles = {sheet.title for sheet in file.sheets} if is_workbook(file.upload) else set()
+    except InputError:
+        if may_be_wishes:
+            return Answer({})  # Reading it says what is wrong.
+        raise
+    if saved := open_job(file):
+        return opened(saved, file.upload)
+    if titles >= _RESULT_SHEETS:
+        raise InputError(Problem(file.upload.name, _ONLY_A_RESULT))
+    if not may_be_wishes:
+        raise InputError(Problem(file.upload.name, _NO_SAVED_JOB))
+    return Answer({})
 
 
 TASKS: dict[str, Callable[[Submission, Clock], Answer]] = {

@@ -94,11 +94,15 @@ async function resumeSaved(opened, work, savedAs) {
   else goTo(view.reading?.participants ? "rules" : "wishes");
 }
 
-/** Opens a file if it is a saved job, and says whether it is one. @param {File} file */
-async function openIfSaved(file) {
+/**
+ * Opens a saved job. Any other file is refused, unless it may be wishes: that gives false.
+ * @param {File} file @param {boolean} mayBeWishes
+ */
+async function openSaved(file, mayBeWishes) {
   const body = new FormData();
   body.set("task", "open");
   body.set("file", file);
+  if (mayBeWishes) body.set("or_wishes", "yes");
   const work = await start(body);
   /** @type {Opened} */
   const answer = await follow(work);
@@ -117,18 +121,8 @@ function useFile(file) {
     });
   }
   return replacing(async () => {
-    if (!(await openIfSaved(file))) await useWishes(await hold(file, file.name));
+    if (!(await openSaved(file, true))) await useWishes(await hold(file, file.name));
   });
-}
-
-/** @param {File} file */
-async function openSaved(file) {
-  if (await openIfSaved(file)) return;
-  throw new Refusal(
-    `${file.name} is not a saved job. Open takes the workbook that Save writes. ` +
-      "A file of wishes is uploaded after choosing the job. A result that was downloaded as " +
-      "Excel goes to “Start from an earlier result”, under “Options for dividing”.",
-  );
 }
 
 /** @param {string} text */
@@ -194,7 +188,7 @@ onGoingOn(async () => {
 });
 
 onChosen("file", useFile);
-onChosen("open", (file) => replacing(() => openSaved(file)));
+onChosen("open", (file) => replacing(() => openSaved(file, false)));
 addEventListener("dragover", (event) => {
   if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
 });
