@@ -173,16 +173,10 @@ def _stating(draft: Draft, bound: str) -> int:
 
 def _outranked(name: str, stated: int, left: int, whom: str) -> Message:
     """For an option that the input overrules for some "goods" or "participants"."""
-    template = (
-        "{option} has no effect: the input states this for all {" + whom + "}, and that holds."
-    )
+    template = "{option} has no effect: the input states this for all {" + whom + "}."
     if left:
-        template = (
-            "{option} applies to {left:"
-            + whom
-            + "}. For the other {stated:,} the input states a number, and that holds."
-        )
-    return note(template, option=option(name), left=left, stated=stated)
+        template = "{option} applies to {left:" + whom + "}. The input states {stated:,} others."
+    return note(template + " What it states holds.", option=option(name), left=left, stated=stated)
 
 
 def _state_minimums(draft: Draft, options: Options) -> None:

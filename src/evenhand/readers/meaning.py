@@ -58,13 +58,14 @@ def _example(draft: Draft) -> Message:
     best, worst = max(values, key=values.__getitem__), min(reversed(values), key=values.__getitem__)
     ruled = {good for rule in PAIR_RULES for good in agent.get(rule, ())}
     blank = next((good for good in draft.goods if good not in values and good not in ruled), None)
-    template = "For example, the best for {name:q} is {best}, and the worst is {worst}."
+    rest = "the worst is {worst}."
     if blank and deepest and values[worst] < values[best]:
-        template = "For example, the best for {name:q} is {best}, and the worst that they ranked is {worst}."
+        rest = "the worst that they ranked is {worst}."
     elif blank:
         worst = blank
     elif values[worst] == values[best]:
-        template = "For example, the best for {name:q} is {best}, and no {good} that they may get is worse."
+        rest = "no {good} that they may get is worse."
+    template = "For example, the best for {name:q} is {best}, and " + rest
     example = note(template, kind="example", name=name, best=shown(best), worst=shown(worst))
     for rule, verb in (FORBIDDEN, "never get"), ("avoid", "avoid"), ("required", "must get"):
         if goods := agent.get(rule):

@@ -113,13 +113,15 @@ class Cautions:
 
     def _halved(self, flat_runs: Ints) -> list[tuple[int, int, str]]:
         """New cells for these runs of a grid: the full worth, a half, then a quarter."""
-        instance, runs, seen = self.instance, self.instance.runs, self.seen
-        name = next((column.index for column in seen.columns if column.role == "name"), None)
-        if not self.rows or name is None or seen.layout != "grid" or seen.ranks:
+        instance, runs, plan = self.instance, self.instance.runs, self.seen.plan
+        if not (self.rows and plan and plan.having("name")):
             return []
-        lines = list(zip(*self.rows, strict=False)) if seen.transposed else self.rows
+        if plan.layout != "grid" or plan.answers == "rank":
+            return []
+        name = plan.having("name")[0].index
+        lines = list(zip(*self.rows, strict=False)) if plan.transposed else self.rows
         row_of = {key_of(line[name]): row for row, line in enumerate(lines) if len(line) > name}
-        column_of = {key_of(column.header): column.index for column in seen.columns}
+        column_of = {key_of(column.header): column.index for column in plan.columns}
         bidders = np.bincount(runs.cells.good)
         cells = []
         for run in flat_runs:
@@ -130,7 +132,7 @@ class Cautions:
                 part = math.ceil(supply / bidders[good])
                 counts = part, min(part, supply - part), supply - 2 * part
                 text = " > ".join(f"{worth / 2**k:g}x{n}" for k, n in enumerate(counts) if n > 0)
-                cells.append((column, row, text) if seen.transposed else (row, column, text))
+                cells.append((column, row, text) if plan.transposed else (row, column, text))
         return cells
 
 

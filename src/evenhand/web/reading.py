@@ -12,9 +12,10 @@ from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.messages import kind_of
 from evenhand.model.vocabulary import masked
-from evenhand.readers.advice import keys_of
 from evenhand.readers.files.workbook import column_letters
+from evenhand.readers.names import keys_of
 from evenhand.readers.options import OPTIONS, SUPPLY, Options
+from evenhand.readers.tables.plan import Plan
 from evenhand.readers.understanding import Understanding
 from evenhand.web.cautions import Cautions
 from evenhand.web.goods_table import GoodsTable
@@ -137,16 +138,16 @@ class _Reading:
         return asked
 
     def table(self) -> Shown | None:
-        seen = self.seen
-        if not (seen.columns or seen.words):
+        seen, plan = self.seen, self.seen.plan
+        if plan is None:
             return None
         is_asked = any(fix.keys() & {"answers", "ranks"} for fix in self._advice)
         return {
-            "layout": seen.layout,
+            "layout": plan.layout,
             "is_long": any(column.role == "good" for column in seen.columns),
-            "transposed": seen.transposed,
-            "header_row": max(seen.header_rows, default=0),
-            "copies_row": seen.copies_row,
+            "transposed": plan.transposed,
+            "header_row": max(plan.header_rows, default=0),
+            "copies_row": _copies_row(plan),
             "columns": [
                 {name: getattr(column, name) for name in ("index", "key", "header", "role")}
                 | {"letter": column_letters(column.index)}
@@ -177,18 +178,21 @@ class _Reading:
         ]
 
     def _cells_stating_copies(self) -> list[tuple[int, int]]:
-        seen, rows = self.seen, self.rows or []
-        roles = {column.index: column.role for column in seen.columns}
-        if seen.copies_row is None and "copies" not in roles.values():
+        plan, rows = self.seen.plan, self.rows or []
+        if plan is None or (_copies_row(plan) is None and not plan.having("copies")):
             return []
+        roles, copies_row = (
+            {column.index: column.role for column in plan.columns},
+            _copies_row(plan),
+        )
 
         def states(row: int, column: int) -> bool:
-            if row == seen.copies_row:
+            if row == copies_row:
                 return roles.get(column) == "value"
-            return roles.get(column) == "copies" and row not in seen.header_rows
+            return roles.get(column) == "copies" and row not in plan.header_rows
 
         cells = ((r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell)
-        return [cell for cell in cells if states(*(cell[::-1] if seen.transposed else cell))]
+        return [cell for cell in cells if states(*(cell[::-1] if plan.transposed else cell))]
 
     def _goods_table(self, instance: Instance, wishes_state_copies: bool) -> GoodsTable:
         """The table of goods before it is typed in."""
@@ -223,6 +227,10 @@ class _Reading:
             cautions = Cautions(submission, instance, seen, self.rows, states).all()
             shown |= {"cautions": cautions + warnings, "loads": seen.loads}
         return shown
+
+
+def _copies_row(plan: Plan) -> int | None:
+    return next((row.index for row in plan.rows if row.role == "copies"), None)
 
 
 def _has_answers(problem: Problem) -> bool:

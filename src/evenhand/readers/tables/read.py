@@ -73,7 +73,7 @@ def _planned(
 
 
 def _scale_fits(columns: Columns, plan: Plan, assumed: Assumptions) -> bool:
-    """A job's words are worths only if most answers use them, and not for one "yes" to the terms."""
+    """A job's words are worths only if most answers use them, not for one "yes" to the terms."""
     if not assumed.scale:
         return True
     answers = [column for column in columns.having(plan, "value") if column.sample]

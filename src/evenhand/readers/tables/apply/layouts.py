@@ -26,7 +26,7 @@ def apply(table: Table, plan: Plan, catalog: Catalog) -> Bids:
 
 
 def _bidders(bids: Bids) -> list[tuple[Bidder, int, list[Cell]]]:
-    """Each participant with their row. A row at fault still comes, so that its cells are checked."""
+    """Each participant with their row. One at fault still comes, so that its cells are checked."""
     table, plan = bids.table, bids.plan
     reasons = {row.index: row.reason for row in plan.rows}
     naming = [column.index for column in plan.having("name")]

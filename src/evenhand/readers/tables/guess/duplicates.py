@@ -19,7 +19,7 @@ _MOMENT = re.compile(
 
 
 def leave_out_duplicates(proposal: Proposal, keyed: Iterable[tuple[object, Response]]) -> None:
-    """Of the rows with one key, keep one. Rows with different addresses or ids may be two people."""
+    """Of the rows with one key, keep one. But two addresses or ids may be two people."""
     unread = [c for c in proposal.having("ignore", "detail") if c.stated != "ignore"]
     personal = [c for c in unread if c.identifies and c.key not in ("id", "responseid")]
     stamps = [c for c in unread if c.is_timestamp and c.sample]

@@ -166,7 +166,8 @@ def _take_other_rows(
         else:
             people.append(response)
     if len(people) > 2 and not people[-1].name:
-        if len(sums_below(numbers, people[:-1], people[-1], goods) or ()) > 1:
+        column_sums = sums_below(numbers, people[:-1], people[-1], goods) or []
+        if len(column_sums) > 1:
             proposal.leave_out(people[-1].row, "the sums", "total")
 
 

@@ -221,9 +221,9 @@ def _cells_say_long(proposal: Proposal, roles: Roles) -> bool | None:
     repeats = len(names) < len(table.body)
     if words.value(value.word) and repeats:
         return True
-    if not (repeats or proposal.options.scale):
-        if value.is_text or list_cells.are_lists(list_cells.sample(table, value)):
-            return False  # "Name, Class, Workshops"
+    may_be_lists = not (repeats or proposal.options.scale)
+    if may_be_lists and (value.is_text or list_cells.are_lists(list_cells.sample(table, value))):
+        return False  # "Name, Class, Workshops"
     if good.is_text:
         if value.is_text and not set(map(key_of, good.sample)).isdisjoint(
             map(key_of, value.sample)

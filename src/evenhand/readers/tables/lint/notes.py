@@ -25,7 +25,7 @@ _LAYOUTS = {
 _LEFT_OUT = {
     "stated": "Ignored the answers of {names}.",
     "duplicate": "Only one answer counts for {names}. The first that was left out is in {line}.",
-    "trial": "Left out {count:,} {count:response|responses} marked as a preview, a test or spam, from {line}.",
+    "trial": "Left out {count:,} marked as a preview, a test or spam, from {line}.",
     "unfinished": "Left out {count:,} {count:response|responses} with no name and no answer.",
     **dict.fromkeys(("total", "tally", "note"), "Ignored {names}, from {line}."),
 }
@@ -127,7 +127,9 @@ def _about_rows(bids: Bids) -> Iterator[Message]:
         if short := [
             response.row + 1 for response in bids.responses if len(response.cells) <= last
         ]:
-            template = "Row {row} has fewer cells than the header ({count:,} in all). The last {goods} count as 0 there."
+            template = (
+                "Row {row} has fewer cells than the header ({count:,} in all); the rest are 0."
+            )
             yield note(template, row=short[0], count=len(short))
     idle = [
         name for name, b in bids.agents.items() if not b.values and not b.fields.get("required")
@@ -136,9 +138,9 @@ def _about_rows(bids: Bids) -> Iterator[Message]:
         yield note(
             "Counted as {participants}, though they value nothing: {names}.", names=some(idle)
         )
-    if bids.entitlements:
-        if blank := [name for name, b in bids.agents.items() if "entitlement" not in b.fields]:
-            yield note("The entitlement is blank for {names}, so it is 1.", names=some(blank))
+    blank = [name for name, bidder in bids.agents.items() if "entitlement" not in bidder.fields]
+    if bids.entitlements and blank:
+        yield note("The entitlement is blank for {names}, so it is 1.", names=some(blank))
 
 
 def _about_cells(columns: Columns, bids: Bids) -> Iterator[Message]:

@@ -1,4 +1,4 @@
-"""Sheets that are not what their plan takes them for. Each would cause many faults; this names it."""
+"""Sheets that are not what their plan takes them for. One message stands for many faults."""
 
 import itertools
 import re
@@ -38,7 +38,7 @@ def second_table(columns: Columns) -> Iterator[Problem]:
             yield table.fault(
                 spot,
                 "{text:q} repeats the header, so a second table is stacked below the first. If its "
-                "rows belong to the first, delete this one. Otherwise move it to a file of its own.",
+                "rows belong to the first, delete this one. Otherwise give it a file of its own.",
             )
         elif _is_header(columns, cells, body[position + 1][1], apart) or (
             gap and _lists_goods(columns, position + _is_title(cells))

@@ -78,12 +78,11 @@ class ValueDoubts:
             for c in values
             if words.speaks_of_ranks(c.header) or (is_long and words.order(c.word))
         ]
-        if ranked and not options.scale and not ranked[0].is_text:
-            if ranked[0].question or len(ranked) >= sum(not column.is_text for column in values):
-                spot, template = self.table.heading(ranked[0].index), "{text:q} speaks of ranks."
-                yield stop(
-                    self.table.ask(spot, template, _RANKS, _RATINGS, kind="ranks-or-ratings")
-                )
+        numeric = [column for column in values if not column.is_text]
+        is_about_all = ranked and (ranked[0].question or len(ranked) >= len(numeric))
+        if is_about_all and ranked[0] in numeric and not options.scale:
+            spot, template = self.table.heading(ranked[0].index), "{text:q} speaks of ranks."
+            yield stop(self.table.ask(spot, template, _RANKS, _RATINGS, kind="ranks-or-ratings"))
         sample = [] if self.bids.answers.scaled or self.plan.system else self.bids.plain_values()
         numbers = {value for values in sample for value in values}
         if len(numbers) > 2 and max(numbers) in _UNRANKED:
@@ -206,14 +205,14 @@ class ValueDoubts:
             yield ask(
                 "Someone may get several {goods} in one of {slots}.", *answers, slots=some(slots, 4)
             )
-        if not others and not first.sure and not re.search(r"\d", first.header):
-            if any(words.good(words.squashed(word)) for word in first.header.split()[:30]):
-                template = "{header:q} counts as the only {good}, and its cells as values."
-                answers = (
-                    answer("they name {goods}", layout="list"),
-                    answer("they are values", layout="grid"),
-                )
-                yield ask(template, *answers, header=first.header)
+        is_plural = any(words.good(words.squashed(word)) for word in first.header.split()[:30])
+        if is_plural and not (others or first.sure or re.search(r"\d", first.header)):
+            template = "{header:q} counts as the only {good}, and its cells as values."
+            lists, grid = (
+                answer("they name {goods}", layout="list"),
+                answer("they do not", layout="grid"),
+            )
+            yield ask(template, lists, grid, header=first.header)
 
     def _lists(self) -> Iterator[Finding]:
         names = self.bids.names
@@ -221,19 +220,20 @@ class ValueDoubts:
             column: [list(map(text_of, names.named(column, entry))) for entry in names.rows]
             for column in self.plan.having("value")
         }
-        if self.plan.answers == "worth" and not self.options.answers:
-            if any(list_cells.are_ordered(lists, column.header) for column, lists in cells.items()):
-                answers = (
-                    answer("the best comes first", ranks=True),
-                    answer("it means nothing", answers="worth"),
-                )
-                yield ask("The order within a cell is not used.", *answers)
+        are_ordered = (list_cells.are_ordered(lists, c.header) for c, lists in cells.items())
+        if not (self.options.ranked or self.options.answers) and any(are_ordered):
+            ticks = answer("it means nothing", answers="worth")
+            yield ask(
+                "The order within a cell is not used.",
+                answer("the best comes first", ranks=True),
+                ticks,
+            )
         named = [
             {(c.slot, name) for listed in lists for name in listed} for c, lists in cells.items()
         ]
         if sum(map(len, named)) > len(set().union(*named)):
             yield ask(
-                "The columns {headers} were merged: a name in several of them counts as one {good}. "
+                "The columns {headers} were merged: a name in several of them is one {good}. "
                 'To keep them apart, head them like "Free [Week 1]", or see {--job shifts}.',
                 headers=some([column.header for column in cells]),
                 kind="merged-columns",
@@ -247,7 +247,7 @@ class ValueDoubts:
         ]
         suspects += [listed for listed in distinct if len(set(map(key_of, listed))) < len(listed)]
         if suspects and not self.columns.catalog.place:
-            template = "{names} count as two {goods}. If a name holds a comma, list them with {--goods FILE}."
+            template = "{names} count as two {goods}. Names with commas need {--goods FILE}."
             yield ask(template, names=some(suspects[0][:2]))
 
     def _spelling(self) -> Iterator[Finding]:
