@@ -149,7 +149,7 @@ def _fill_copies(draft: Draft, options: Options) -> None:
     if single := [good for good, count in least.items() if not count]:
         draft.notes.append(note("{Which} has one {copy}." + more, which=draft.each_of(single)))
     if count := len(unstated) - len(single):
-        template = "No supply is stated for {count:goods} with a minimum, so the minimum is the supply too."
+        template = "For {count:goods} with a minimum and no supply, the minimum is the supply too."
         draft.notes.append(note(template + more, count=count))
 
 
