@@ -20,7 +20,7 @@ _MOST_COMPARED = 5000
 def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
-    return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
+    return str(int(cell)) if float(cell).is_integer() and abs(cell) < 1e18 else repr(cell)
 
 
 def tidy(text: str) -> str:
