@@ -1,4 +1,5 @@
 import json
+import re
 
 from evenhand import load
 
@@ -10,7 +11,7 @@ FORM = CASES / "tables" / "form.csv"
 def test_json_goes_to_standard_output_and_notes_to_standard_error(command):
     done = command("convert", FORM)
     assert (done.status, json.loads(done.out)) == (0, load(FORM.with_suffix(".json")).to_dict())
-    assert "form export" in done.err and '"Timestamp"' in done.err
+    assert "form export" in done.err and re.search("Column A +Timestamp +Left out", done.err)
 
 
 def test_converting_twice_changes_nothing(command, tmp_path):

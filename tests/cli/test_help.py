@@ -27,10 +27,9 @@ def test_the_options_come_in_groups(command):
 
 def test_the_examples_run(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("estate.csv", "values.csv"):
-        shutil.copy(ROOT / "examples" / "estate.csv", name)
+    shutil.copy(ROOT / "examples" / "estate.csv", "estate.csv")
     shutil.copy(CASES / "field" / "workshops.csv", "choices.csv")
-    (tmp_path / "bids.csv").write_text("name,P1,P2\nAl,1,2\nBo,2,0\nCy,1,1\nDi,0,1\n")
+    shutil.copy(ROOT / "examples" / "reviews.csv", "bids.csv")
     (tmp_path / "proposal.csv").write_text("agent,good\nHeir A,piano\n")
     for line in (line for own in EXAMPLES.values() for line in own.values() if line != "serve"):
         done = command(*shlex.split(line))

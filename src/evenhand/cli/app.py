@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from evenhand.cli.help import Application, Command
-from evenhand.jobs.inputs import OUT_OF_MEMORY
 from evenhand.model.errors import ClashError, InputError, VerificationError
+from evenhand.readers.load import OUT_OF_MEMORY
 
 COMMANDS = ("new", "allocate", "verify", "explain", "shares", "audit", "market", "convert", "serve")
 """Each is the function of that name, in the module of that name."""

@@ -10,16 +10,16 @@ from typer.core import TyperCommand, TyperGroup
 EXAMPLES = {
     "evenhand": {
         "Work on a page in your browser": "serve",
-        "Divide, and write a report": "allocate values.csv -o report.html -o result.json",
+        "Divide, and write a report": "allocate estate.csv -o report.html -o result.json",
         "See the options for dividing": "allocate --help",
     },
     "allocate": {
         "Divide belongings": "allocate estate.csv --job belongings -o estate.xlsx -o report.html",
         "Give every pupil one workshop, with a list for each": (
-            "allocate choices.csv --copies 12 --min-goods 1 --max-goods 1 --lists lists.html"
+            "allocate choices.csv --job workshops --copies 12 --lists lists.html"
         ),
         "Find three reviewers for each paper": (
-            "allocate bids.csv --fill 3 --max-copies 1 --max-goods 6 -o reviews.xlsx"
+            "allocate bids.csv --job reviewers -o reviews.xlsx"
         ),
     },
     "new": {"Start a workbook for placing pupils": "new workshops -o clubs.xlsx"},
@@ -34,7 +34,7 @@ EXAMPLES = {
     "shares": {"Work out everyone's fair share": "shares estate.csv"},
     "audit": {"Judge an allocation made elsewhere": "audit estate.csv proposal.csv"},
     "market": {"Find prices at which the goods would sell": "market estate.csv"},
-    "convert": {"See how a table is understood": "convert choices.csv --copies 12"},
+    "convert": {"See how a table is understood": "convert choices.csv --job workshops"},
     "serve": {"Open the page": "serve"},
 }
 JOB, OUTPUT = "Job", "Output"

@@ -64,7 +64,7 @@ class Source:
     def read(self) -> Instance:
         """Read the instance, and say on standard error how it was understood."""
         instance = instance_of(self.seen)
-        show_reading(self.seen, instance)
+        show_reading(instance, self.seen.plan)
         return instance
 
 

@@ -1,13 +1,86 @@
-"""How the input was understood, on standard error."""
+"""How the input was understood, on standard error: the plan of its table, and the other notes."""
 
-from evenhand.cli.terminal import warn
+import itertools
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import redirect_stdout
+
+from evenhand.cli.terminal import table, warn
 from evenhand.model.instance import Instance
-from evenhand.readers.understanding import Understanding
+from evenhand.model.messages import fill, kind_of
+from evenhand.readers.files.workbook import column_letters
+from evenhand.readers.options import ROLES, ROW_ROLES
+from evenhand.readers.tables.plan import Plan
+
+SHOWN_HEADERS = 8
+SHOWN_LINES = 20
+LONGEST_HEADER = 40
+_IN_THE_TABLE = ("plan", "unused_columns")
+"""The kinds of notes that say nothing but what the table of the plan does."""
 
 
-def show_reading(seen: Understanding, instance: Instance) -> None:
-    for note in instance.notes:
-        if note not in instance.warnings:
+def show_reading(instance: Instance, plan: Plan | None) -> None:
+    warnings = set(instance.warnings)
+    notes = [note for note in instance.notes if note not in warnings]
+    for note in notes:
+        if kind_of(note) == "read":
+            warn(note)
+    if plan is not None:
+        _show_plan(plan, instance)
+    shown = ("read",) if plan is None else ("read", *_IN_THE_TABLE)
+    for note in notes:
+        if kind_of(note) not in shown:
             warn(note)
     for warning in instance.warnings:
         warn(f"Warning: {warning}")
+
+
+def _show_plan(plan: Plan, instance: Instance) -> None:
+    lines = [
+        (place, headers, fill(meaning, instance.vocabulary))
+        for place, headers, meaning in (*_columns(plan), *_rows(plan))
+    ]
+    with redirect_stdout(sys.stderr):
+        print()
+        table(("Where", "Header", "Read as"), lines[:SHOWN_LINES], numeric=())
+        if len(lines) > SHOWN_LINES:
+            print(f"And {len(lines) - SHOWN_LINES:,} more.")
+        print()
+
+
+def _columns(plan: Plan) -> Iterator[tuple[str, str, str]]:
+    """A line for each run of columns that have the same role."""
+    for role, run in itertools.groupby(plan.columns, lambda column: column.role):
+        columns = list(run)
+        place = _place(columns[0].index, columns[-1].index, is_row=plan.transposed)
+        meaning = ROLES[role]
+        if role == "value" and plan.answers == "rank":
+            meaning += ", as ranks"
+        yield place, _headers([column.good or column.header for column in columns]), meaning
+
+
+def _rows(plan: Plan) -> Iterator[tuple[str, str, str]]:
+    """A line for each row that says something about the goods. Notes name the rows left out."""
+    for row in plan.rows:
+        if row.role in ROW_ROLES:
+            place = _place(row.index, row.index, is_row=not plan.transposed)
+            yield place, _headers([row.label]), ROW_ROLES[row.role]
+
+
+def _place(first: int, last: int, is_row: bool) -> str:
+    """As a spreadsheet names it: "Column B" or "Rows 3:9"."""
+    noun = "Row" if is_row else "Column"
+    start, end = (str(index + 1) if is_row else column_letters(index) for index in (first, last))
+    return f"{noun} {start}" if first == last else f"{noun}s {start}:{end}"
+
+
+def _headers(headers: Sequence[str]) -> str:
+    """Of many, both ends are shown, since what does not belong tends to stand there."""
+    if len(headers) > SHOWN_HEADERS:
+        headers = [*headers[: SHOWN_HEADERS - 3], "...", *headers[-3:]]
+    return ", ".join(map(_shortened, headers))
+
+
+def _shortened(header: str) -> str:
+    header = " ".join(header.split()) or "(none)"
+    return header if len(header) <= LONGEST_HEADER else f"{header[: LONGEST_HEADER - 3]}..."

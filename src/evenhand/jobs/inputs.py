@@ -13,10 +13,9 @@ from evenhand.model.memory import without_collection
 from evenhand.model.messages import Message, option, spoken
 from evenhand.readers.document import Document
 from evenhand.readers.files.source import fetch, is_file
+from evenhand.readers.load import OUT_OF_MEMORY
 from evenhand.readers.options import OPTIONS, Options
 from evenhand.readers.understanding import Understanding
-
-OUT_OF_MEMORY = "does not fit into the memory at hand. Split the problem, or use a larger machine."
 
 _TABLES = tuple(name for name, declared in OPTIONS.items() if declared.kind == "file")
 

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 
-from evenhand.model.errors import printable
+from evenhand.model.errors import printable, quote
 from evenhand.model.instance import Instance
 from evenhand.model.messages import Message
 from evenhand.reports.finding import Finding
-from evenhand.reports.prose import some_of
+from evenhand.reports.prose import named, series
 
 SHOWN_NAMES = 8
 
 
 def unread(instance: Instance) -> Iterator[Finding]:
     """Keeps "Every rule is met" from reassuring someone whose rule was in an unused column."""
-    columns = [*_named_by_notes(instance, "unused_columns"), *instance.details]
+    columns = list(_named_by_notes(instance, "unused_columns"))
     sheets = list(_named_by_notes(instance, "unused_sheets"))
     unused = {"column": list(dict.fromkeys(columns)), "sheet": list(dict.fromkeys(sheets))}
     parts = [
-        f"the {noun if len(names) == 1 else noun + 's'} {some_of(names, most=SHOWN_NAMES)}"
+        f"the {noun if len(names) == 1 else noun + 's'} {_quoted(names)}"
         for noun, names in unused.items()
         if names
     ]
@@ -31,6 +31,14 @@ def unknown_goods(instance: Instance) -> Iterator[Finding]:
     """Keeps "All 9 papers have 3 reviews" from hiding a tenth that nobody bid for."""
     for note in _notes(instance, "goods_unknown"):
         yield Finding("goods unknown", "warn", printable(note))
+
+
+def _quoted(names: list[str]) -> str:
+    """In quotation marks, since a header may be a whole question."""
+    shown = [named(quote(name)) for name in names[:SHOWN_NAMES]]
+    if len(names) > SHOWN_NAMES:
+        shown.append(f"{len(names) - SHOWN_NAMES:,} more")
+    return series(shown)
 
 
 def _notes(instance: Instance, kind: str) -> Iterator[Message]:
