@@ -74,12 +74,13 @@ INPUTS = {
         upload("Имя,Чай,Мёд\nАня,1,2\nИван,2,1\n", encoding="cp1251"),  # noqa: RUF001
         {"encoding": "cp1251", "goods": upload("good,copies\nЧай,2\nМёд,1", "g.csv", "cp1251")},  # noqa: RUF001
     ),
+    "rows of several lengths": (upload(f"```csv\n{WISHES}Di,1\n```"), {}),
     "UTF-16": (upload(WISHES.replace(",", "\t"), encoding="utf-16"), {}),
     "PrefLib": (upload(PREFLIB, "votes.soi"), {"ignore": ["Voter 2"]}),
     "goods in JSON": (upload(WISHES), {"goods": upload('{"Clay": 2}', "g.json"), "copies": 1}),
     "a rule in a file's name": (
         upload(WISHES),
-        {"goods": upload(GOODS, "g.csv"), "pairs": upload("Name,Conflict\nAnn,Clay", "c.csv")},
+        {"goods": upload(GOODS, "g.csv"), "pairs": upload("Ann,Clay\nBo,Drums", "conflicts.csv")},
     ),
     "many digits": (as_xlsx(Bids=THIRDS), {}),
     "percentages": (as_xlsx(_as_percent, Bids=[["Name", "A", "B"], ["Ann", 0, "60%"]]), {}),

@@ -23,19 +23,14 @@ class Example:
 
 EXAMPLES = {
     "belongings": Example(
-        """Heir,Piano,Painting,Desk,Clock,Silver spoon
-        Heir A,400,250,150,100,25
-        Heir B,250,400,100,150,25
-        Heir C,300,200,250,150,25""",
+        """Heir,Piano,Painting,Desk,Clock,Rug
+        Heir A,400,250,150,100,100
+        Heir B,250,400,100,150,100
+        Heir C,300,150,250,150,150""",
         "A row for each heir and a column for each object. A cell says what the object is worth "
         "to them, in points or money. An empty cell is 0.",
-        """Object,Copies
-        Piano,1
-        Painting,1
-        Desk,1
-        Clock,1
-        Silver spoon,4""",
-        "How many there are of each object. If there is one of each, you may clear this sheet.",
+        "",
+        "May stay empty. If there are several of one object, list all objects with their copies.",
     ),
     "workshops": Example(
         """Name,1st choice,2nd choice,3rd choice
@@ -85,16 +80,15 @@ EXAMPLES = {
         Paper 3,3
         Paper 4,3""",
         "Every paper, even if nobody bid on it. Under Copies, the reviews that it needs.",
-        {"scale": "yes=2,maybe=1,no=avoid,conflict=forbidden"},
         about_settings="Loads are even, unless min_goods and max_goods say otherwise.",
     ),
     "stock": Example(
         """Agency,Rice,Beans,Milk
-        North Pantry,9x10 > 4x20,7,6
-        South Kitchen,6,8x6 > 3x6,10
-        East Shelter,5,4,12x3 > 5x3""",
+        North Pantry,9x10 > 4x14,7x4 > 2x8,6x2 > 1x4
+        South Kitchen,6x12 > 2x12,8x6 > 3x6,10x2 > 4x4
+        East Shelter,5x8 > 2x16,4x6 > 1x6,12x3 > 5x3""",
         "A row for each agency and a column for each product. A cell holds the worth of one unit, "
-        "or falling values: 9x10 > 4x20 is ten units at 9, then twenty at 4.",
+        "or falling values: 9x10 > 4x14 is ten units at 9, then fourteen at 4.",
         """Product,Copies
         Rice,24
         Beans,12
@@ -114,19 +108,21 @@ EXAMPLES = {
         Sat evening,2
         Sun morning,1""",
         "How many people each shift needs.",
-        {"scale": "yes=2,if needed=1,no=forbidden"},
         about_settings="Loads are even, unless min_goods and max_goods say otherwise.",
     ),
 }
 
 
+def _table(name: str, text: str) -> Upload:
+    return Upload(name, cleandoc(text).encode())
+
+
 def example_workbook(job: Job, name: str) -> bytes:
     """A saved job that is not divided yet. `name` is the file's, for its instructions."""
     example = EXAMPLES[job.name]
-    wishes, goods = (
-        Upload(f"{part}.csv", cleandoc(text).encode())
-        for part, text in (("wishes", example.wishes), ("goods", example.goods))
-    )
+    reading = dict(example.reading)
+    if example.goods:
+        reading["goods"] = _table("goods.csv", example.goods)
     pairs = job.say(
         "May stay empty. To promise {a_good} to someone or to rule it out, add a row with the "
         "{participant}, the {good}, and required or forbidden."
@@ -143,5 +139,5 @@ def example_workbook(job: Job, name: str) -> bytes:
             "Or run evenhand serve, and choose Open on the page.",
         ),
     ]
-    saved = SavedJob(job.name, wishes, {**example.reading, "goods": goods})
+    saved = SavedJob(job.name, _table("wishes.csv", example.wishes), reading)
     return write_job(saved, instructions=instructions)
