@@ -10,7 +10,7 @@ from evenhand.api.options import start_clock
 from evenhand.clock import DEFAULT_TIME_LIMIT, Clock, Stopped
 from evenhand.model.instance import Instance
 from evenhand.model.valuations.base import plain
-from evenhand.model.wording import plural
+from evenhand.model.vocabulary import GENERAL, Vocabulary
 from evenhand.theory.market.equilibrium import find_equilibrium
 
 MARKET_FORMAT = "evenhand-market/1"
@@ -42,11 +42,14 @@ class Market:
         return f"<Market. {summary(self)}>"
 
 
-def summary(found: Market) -> str:
+def summary(found: Market, words: Vocabulary = GENERAL) -> str:
     if found.prices is None or found.agents is None:
         cause = "interruption" if found.stopped == "interrupted" else "time limit"
         return f"No equilibrium was found before the {cause}."
-    agents, goods = plural(len(found.agents), "participant"), plural(len(found.prices), "good")
+    agents, goods = (
+        words.participant.counted(len(found.agents)),
+        words.good.counted(len(found.prices)),
+    )
     return f"An equilibrium for {agents} and {goods}, with budgets that sum to 1."
 
 

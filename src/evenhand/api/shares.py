@@ -19,7 +19,8 @@ from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
 from evenhand.model.result import assumptions
 from evenhand.model.valuations.base import plain
-from evenhand.model.wording import number, plural
+from evenhand.model.vocabulary import GENERAL, Vocabulary
+from evenhand.model.wording import number
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -178,16 +179,16 @@ class Shares(Mapping[str, AgentShares]):
         return f"<Shares. {summary(self)}>"
 
 
-def summary(found: Shares) -> str:
+def summary(found: Shares, words: Vocabulary = GENERAL) -> str:
     inexact = sum(not own.exact for own in found.values())
     if not inexact:
-        return f"Exact shares for {plural(len(found), 'participant')}."
+        return f"Exact shares for {words.participant.counted(len(found))}."
     cause = {
         "done": "that the search cannot narrow further",
         "time-limit": "at the time limit",
         "interrupted": "at the interruption",
     }[found.stopped]
-    closed = f"{len(found) - inexact:,} of {plural(len(found), 'participant')}"
+    closed = f"{len(found) - inexact:,} of {words.participant.counted(len(found))}"
     return f"Exact shares for {closed}; for the rest, intervals {cause}."
 
 

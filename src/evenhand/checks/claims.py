@@ -11,6 +11,7 @@ from evenhand.model.arrays import Flags, Floats
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import quote
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message
 
 TOLERANCE = 1e-9
 
@@ -65,7 +66,9 @@ def read_counts(instance: Instance, given: object, what: str) -> Bundle:
         raise FalseClaim(f"{what} is {quote(given)}, not a map of goods to whole numbers")
     for good, count in given.items():
         if good not in instance.good_index:
-            raise FalseClaim(f"{what} names {quote(good)}, which is not a good")
+            raise FalseClaim(
+                Message("{what} names {good:q}, which is not {a_good}", what=what, good=good)
+            )
         if not is_count(count) or count > 10**60:
             raise FalseClaim(f"{what} has {quote(count)} for {quote(good)}, not a whole number")
     return {instance.good_index[good]: count for good, count in given.items() if count}

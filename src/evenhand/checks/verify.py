@@ -29,6 +29,7 @@ from evenhand.model.arrays import Flags, Floats
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem, VerificationError, quote
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message
 from evenhand.model.result import FUNCTION_ASSUMPTION, RESULT_FORMAT, shortfall
 from evenhand.model.rows import Breach
 from evenhand.model.wording import brief
@@ -74,7 +75,7 @@ class _Check:
         try:
             yield
         except FalseClaim as error:
-            self.fail(place, str(error))
+            self.fail(place, error.args[0])
 
     def finish(self) -> None:
         if self.problems:
@@ -132,7 +133,7 @@ class _Check:
             self.fail(
                 "digest",
                 "the result was made for another instance. "
-                "Give the same file and the same reading options as for allocate",
+                "Give the same file and the same reading options as for allocate, and its job",
             )
         shares = ("aps", "mms") if instance.equal_entitlements else ("aps",)
         if result.get("share") not in shares:
@@ -196,7 +197,7 @@ class _Check:
             for good, left in enumerate(self.instance.left_over(bundles).tolist()):
                 if 0 <= left != listed.get(good, 0):
                     message = f"{listed.get(good, 0)} listed as unallocated, but {left} left"
-                    self.fail(f"good {quote(self.instance.goods[good])}", message)
+                    self.fail(Message("{good} {name:q}", name=self.instance.goods[good]), message)
 
     def shortfalls(self, missed: list[Breach]) -> None:
         """The result must list exactly the minimums that it misses, in any order."""
@@ -224,7 +225,9 @@ class _Check:
         for name, had in given.items():
             index = self.instance.agent_index.get(name)
             if index is None:
-                self.fail("changed", f"it names {quote(name)}, who is not a participant")
+                self.fail(
+                    "changed", Message("it names {name:q}, who is not {a_participant}", name=name)
+                )
             elif not _is_flat(had) or not all(map(is_count, had.values())):
                 self.fail("changed", f"{quote(had)} for {quote(name)} is not a bundle")
             elif lawful[index] and +Counter(had) == +Counter(entries[index]["bundle"]):
@@ -247,7 +250,7 @@ class _Check:
                     raise FalseClaim(f"share_bound is {given}, not a number of 0 or more")
                 bounds[index] = proofs.bound(index, entry.get("proof"), entry["share_bound"])
             except FalseClaim as error:
-                self.fail(index, str(error))
+                self.fail(index, error.args[0])
             except TimeoutError:
                 self.keep_time(f"the proof for {quote(self.instance.agents[index])}")
         agents, splits = proofs.splits()

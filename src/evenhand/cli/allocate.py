@@ -27,6 +27,7 @@ from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
 from evenhand.model.messages import worded
 from evenhand.model.result import Result
+from evenhand.model.vocabulary import Vocabulary
 from evenhand.model.wording import brief
 from evenhand.reports.exports import EXPORTS
 from evenhand.reports.html import lists_html, report_html
@@ -66,7 +67,8 @@ def allocate(
     as_json: AsJson = False,
     paths: OutputPaths = None,
     lists: Annotated[
-        Path | None, _option("Write a list for each good, to print.", "FILE.html", group=OUTPUT)
+        Path | None,
+        _option("Write the lists of who gets what, to print.", "FILE.html", group=OUTPUT),
     ] = None,
     export: Annotated[
         str | None,
@@ -109,7 +111,7 @@ def allocate(
             warn(note)
     result = _divide(instance, **dividing)
     if as_json:
-        _warn_of_the_worst(result)
+        _warn_of_the_worst(result, instance.vocabulary)
 
     standing = cache(partial(Standing, instance, result))
     render: dict[str, Callable[[], bytes]] = {
@@ -153,11 +155,11 @@ def _divide(instance: Instance, time_limit: float = DEFAULT_TIME_LIMIT, **option
         return allocate_within(start_clock(time_limit, reporter), instance, **options)
 
 
-def _warn_of_the_worst(result: Result) -> None:
+def _warn_of_the_worst(result: Result, words: Vocabulary) -> None:
     """Beside JSON, in which it is easy to miss."""
     values = [outcome.value for outcome in result.agents.values()]
     if result.shortfalls or not all(values):
-        warn(brief(values, (), len(result.shortfalls)))
+        warn(brief(values, (), len(result.shortfalls), words))
     if notice := stop_notice(result):
         warn(notice)
 

@@ -14,7 +14,7 @@ from evenhand.cli.terminal import SHOWN_OF_MANY, SHOWN_ROWS, say, table, warn, w
 from evenhand.clock import DEFAULT_TIME_LIMIT
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.vocabulary import Noun
-from evenhand.model.wording import listing, number, percent, plural
+from evenhand.model.wording import listing, number, percent
 from evenhand.reports.summary import SHARE_NAMES
 from evenhand.reports.tabular import BY_AGENT, Answer, Column, NamedTable
 
@@ -82,8 +82,9 @@ def audit(
     if report.stopped in STOPS:
         notes.append(f"{STOPS[report.stopped]}; whatever was still open is undecided.")
         warn(notes[-1])
-    writers = output.writers(lambda: _answer(report), notes)
-    output.deliver(report.to_dict, lambda: _show(report, instance.vocabulary.participant), writers)
+    person = instance.vocabulary.participant
+    writers = output.writers(lambda: _answer(report, person), notes)
+    output.deliver(report.to_dict, lambda: _show(report, person), writers)
 
 
 def _properties(report: Audit) -> list[tuple[str, str, str]]:
@@ -93,7 +94,7 @@ def _properties(report: Audit) -> list[tuple[str, str, str]]:
     ]
 
 
-def _answer(report: Audit) -> Answer:
+def _answer(report: Audit, person: Noun) -> Answer:
     fails: dict[str, list[str]] = {name: [] for name in report.agents}
     for key, finding in report.properties.items():
         for name in finding.agents if key != "pareto_optimal" else ():  # Those would gain.
@@ -122,7 +123,7 @@ def _answer(report: Audit) -> Answer:
         NamedTable("Properties", PROPERTIES, _properties(report)),
         NamedTable(BY_AGENT, STANDINGS, rows),
     ]
-    return Answer("Audit of an allocation", [*sentences, *_remarks(report, None)], tables)
+    return Answer("Audit of an allocation", [*sentences, *_remarks(report, person, None)], tables)
 
 
 def _show(report: Audit, person: Noun) -> None:
@@ -146,11 +147,11 @@ def _show(report: Audit, person: Noun) -> None:
         everyone = person.counted(len(report.agents))
         order = "any with nothing first, then by ratio, then by worth"
         say(f"These are {len(shown)} of {everyone}: {order}. For all, add -o audit.csv.")
-    for sentence in _remarks(report, SHOWN_OF_MANY):
+    for sentence in _remarks(report, person, SHOWN_OF_MANY):
         say(sentence)
 
 
-def _remarks(report: Audit, most_goods: int | None) -> Iterator[str]:
+def _remarks(report: Audit, person: Noun, most_goods: int | None) -> Iterator[str]:
     yield from report.caveats
     total = report.welfare
     yield (
@@ -158,7 +159,9 @@ def _remarks(report: Audit, most_goods: int | None) -> Iterator[str]:
         f"egalitarian {number(total.egalitarian)}, Nash {number(total.nash)}."
     )
     if 0 < total.agents_at_zero < len(report.agents):
-        at_zero = plural(total.agents_at_zero, "participant has", "participants have")
+        at_zero = person.counted(total.agents_at_zero) + (
+            " has" if total.agents_at_zero == 1 else " have"
+        )
         yield f"{at_zero} nothing of value. For the rest, Nash is {number(total.nash_of_others)}."
     if report.unallocated:
         yield f"Left over: {listing(report.unallocated, most_goods)}."

@@ -62,7 +62,7 @@ def _answer(found: Market) -> Answer:
 
 
 def _show(found: Market, words: Vocabulary) -> None:
-    say(summary(found))
+    say(summary(found, words))
     if found.prices is None or found.agents is None:
         say("One exists. To search for longer, raise --time-limit.")
         return

@@ -11,7 +11,7 @@ from evenhand.cli.output import ENDINGS, AsJson, Output, OutputPaths, TimeLimit
 from evenhand.cli.reading import Source, reads_instance
 from evenhand.cli.terminal import SHOWN_ROWS, say, table, warn, working
 from evenhand.clock import DEFAULT_TIME_LIMIT
-from evenhand.model.vocabulary import Noun
+from evenhand.model.vocabulary import Vocabulary
 from evenhand.reports.tabular import BY_AGENT, Answer, Cell, Column, NamedTable
 
 COLUMNS = (
@@ -47,7 +47,7 @@ def shares(
     for caveat in found.caveats if as_json else ():
         warn(caveat)
     writers = output.writers(lambda: _answer(found), instance.notes)
-    output.deliver(found.to_dict, lambda: _show(found, instance.vocabulary.participant), writers)
+    output.deliver(found.to_dict, lambda: _show(found, instance.vocabulary), writers)
 
 
 def _answer(found: Shares) -> Answer:
@@ -68,8 +68,9 @@ def _remarks(found: Shares) -> Iterator[str]:
         yield "To narrow the intervals, raise --time-limit or --jobs."
 
 
-def _show(found: Shares, person: Noun) -> None:
-    say(summary(found))
+def _show(found: Shares, words: Vocabulary) -> None:
+    person = words.participant
+    say(summary(found, words))
     names = list(found)
     if len(names) > SHOWN_ROWS:
         names = sorted(names, key=lambda name: found[name].exact)[:SHOWN_ROWS]

@@ -15,8 +15,6 @@ from evenhand.readers.tables.plan import Plan
 SHOWN_HEADERS = 8
 SHOWN_LINES = 20
 LONGEST_HEADER = 40
-_IN_THE_TABLE = ("plan", "unused_columns")
-"""The kinds of notes that say nothing but what the table of the plan does."""
 
 
 def show_reading(instance: Instance, plan: Plan | None) -> None:
@@ -25,11 +23,14 @@ def show_reading(instance: Instance, plan: Plan | None) -> None:
     for note in notes:
         if kind_of(note) == "read":
             warn(note)
+    skipped = {"read"}
     if plan is not None:
         _show_plan(plan, instance)
-    shown = ("read",) if plan is None else ("read", *_IN_THE_TABLE)
+        skipped |= {"plan", "unused_columns"}  # They say what the table does.
+    if not instance.vocabulary.is_general:
+        skipped.add("assumed")  # It goes without saying in this job.
     for note in notes:
-        if kind_of(note) not in shown:
+        if kind_of(note) not in skipped:
             warn(note)
     for warning in instance.warnings:
         warn(f"Warning: {warning}")

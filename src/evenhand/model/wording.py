@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Integral
 
+from evenhand.model.vocabulary import GENERAL, Vocabulary
+
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 
@@ -70,12 +72,17 @@ def listing(bundle: Mapping[str, int], most: int | None = None) -> str:
     return joined(items, len(bundle), most)
 
 
-def brief(values: Sequence[float], ratios: Sequence[float | None], shortfalls: int = 0) -> str:
+def brief(
+    values: Sequence[float],
+    ratios: Sequence[float | None],
+    shortfalls: int = 0,
+    words: Vocabulary = GENERAL,
+) -> str:
     """The worst true fact that a result shows without its instance. `reports.verdict` says more."""
     if shortfalls:
         return f"The rules are not met: {plural(shortfalls, 'minimum is', 'minimums are')} missed."
     if empty := sum(not value for value in values):
-        everyone = plural(len(values), "participant")
+        everyone = words.participant.counted(len(values))
         return f"{empty:,} of {everyone} {'gets' if empty == 1 else 'get'} nothing of value."
     known = [ratio for ratio in ratios if ratio is not None]
     if len(known) == len(ratios):

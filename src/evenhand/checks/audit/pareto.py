@@ -38,7 +38,8 @@ def by_trades(held: Holdings, clock: Clock) -> Finding | None:
             return finding
         if clock.expired():
             break
-    reason = "Nobody may hold two goods, and no cycle of swaps is an improvement."
+    goods = held.instance.vocabulary.item.many
+    reason = f"Nobody may hold two {goods}, and no cycle of swaps is an improvement."
     return Finding(True, reason) if settled else None
 
 

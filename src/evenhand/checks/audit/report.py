@@ -18,9 +18,9 @@ from evenhand.clock import Clock, Stopped
 from evenhand.fair_shares.under_rules import rule_beyond_bundles
 from evenhand.model.bundles import Bundle
 from evenhand.model.instance import Instance
+from evenhand.model.messages import fill
 from evenhand.model.result import assumptions, lowest_ratio
 from evenhand.model.valuations.base import plain
-from evenhand.model.wording import plural
 
 AUDIT_FORMAT = "evenhand-audit/1"
 ANSWERS = {True: "yes", False: "no", None: "undecided"}
@@ -124,14 +124,18 @@ def run_audit(
 
 
 def _caveats(held: Holdings) -> Iterator[str]:
+    words = held.instance.vocabulary
     if rule := rule_beyond_bundles(held.instance):
-        yield (
-            "Shares, proportionality and envy ignore minimums, required goods and quotas "
-            f"(here {rule}), so the rules themselves may be why one of them fails."
+        yield fill(
+            "Shares, proportionality and envy ignore minimums, required {goods} and quotas "
+            "(here {rule}), so the rules themselves may be why one of them fails.",
+            words,
+            rule=rule,
         )
     if held.avoided:
-        copies = plural(held.avoided, "copy goes", "copies go")
-        yield (
-            f"{copies} to someone who asked to avoid it. Such a copy counts as worth 0, "
-            "and the audit does not judge whether the rules make it necessary."
+        yield fill(
+            "{count:copies} {count:goes|go} to someone who asked to avoid it. Such {a_copy} counts "
+            "as worth 0, and the audit does not judge whether the rules make it necessary.",
+            words,
+            count=held.avoided,
         )
