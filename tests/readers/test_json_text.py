@@ -4,7 +4,8 @@ import pytest
 
 from evenhand import InputError
 from evenhand.readers.files import json_text
-from evenhand.readers.files.json_text import parse_json, to_json
+from evenhand.readers.files.json_text import parse_json
+from evenhand.reports.json_file import to_json
 
 NAMES = ["plain", "9:00", 'say ":"', "back\\", '\\":', ', "', "é:"]
 

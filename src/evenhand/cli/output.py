@@ -16,7 +16,7 @@ from evenhand.cli.terminal import warn
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.memory import without_collection
 from evenhand.model.messages import Message, renamed
-from evenhand.readers.files.json_text import json_pieces
+from evenhand.reports.json_file import json_pieces
 from evenhand.reports.prose import series
 from evenhand.reports.tabular import ANSWER_WRITERS, Answer
 

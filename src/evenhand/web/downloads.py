@@ -12,12 +12,12 @@ from evenhand.jobs.saved import SavedJob, write_job
 from evenhand.jobs.speaking import in_words
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result
-from evenhand.readers.files.json_text import to_json
 from evenhand.readers.files.source import Upload
 from evenhand.reports.exports import EXPORTS
 from evenhand.reports.html import lists_html, report_html
 from evenhand.reports.html.lists import lists_body
 from evenhand.reports.html.pages import all_pages, participant_body
+from evenhand.reports.json_file import to_json
 from evenhand.reports.result_tables import result_csv, result_xlsx
 from evenhand.reports.standing import Standing
 

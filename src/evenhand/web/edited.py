@@ -9,10 +9,10 @@ from typing import Any
 from evenhand.jobs.saved import as_file
 from evenhand.model.instance import Instance
 from evenhand.readers.document import Document
-from evenhand.readers.files.json_text import to_json
 from evenhand.readers.files.source import Upload
 from evenhand.readers.files.workbook import Embedded, Sheet
 from evenhand.readers.sheets import lists_goods, visible
+from evenhand.reports.json_file import to_json
 from evenhand.web.limits import MOST_BYTES
 
 TABLE_NAME = "the table"

@@ -9,8 +9,8 @@ from evenhand.model.instance import Instance
 from evenhand.model.messages import Fix
 from evenhand.model.result import RESULT_FORMAT, Result
 from evenhand.model.wording import listing
-from evenhand.readers.files.json_text import to_json
 from evenhand.reports.html.overview import report_body
+from evenhand.reports.json_file import to_json
 from evenhand.reports.prose import unmarked
 from evenhand.reports.verdict import verdict
 from evenhand.web.downloads import Division

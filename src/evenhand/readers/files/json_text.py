@@ -1,16 +1,12 @@
-"""JSON text in and out."""
+"""Parse JSON, with a message for each way in which that can fail."""
 
 import json
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.messages import Message
 from evenhand.readers.size_checks import count_keys
-
-_LINES = 10_000
 
 
 def parse_json(text: str | bytes, source: str) -> Any:
@@ -54,26 +50,3 @@ def parse_json(text: str | bytes, source: str) -> Any:
     except ValueError:
         place, message = source, "a number has thousands of digits. Use another unit."
     raise InputError(Problem(place, message))
-
-
-def to_json(data: dict[str, Any]) -> str:
-    """JSON with a line per field and per agent, which reads and compares well."""
-    return "".join(json_pieces(data))
-
-
-def json_pieces(data: dict[str, Any]) -> Iterator[str]:
-    """`to_json` in pieces, so that a large file need not be held whole."""
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False).encode
-    yield "{\n"
-    for position, (key, value) in enumerate(data.items()):
-        if position:
-            yield ",\n"
-        yield f"  {encode(key)}: "
-        if key == "agents" and isinstance(value, dict) and value:
-            lines = (f"    {encode(name)}: {encode(entry)}" for name, entry in value.items())
-            for start in range(0, len(value), _LINES):
-                yield (",\n" if start else "{\n") + ",\n".join(islice(lines, _LINES))
-            yield "\n  }"
-        else:
-            yield encode(value)
-    yield "\n}\n"
