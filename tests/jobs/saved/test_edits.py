@@ -77,6 +77,20 @@ def test_people_who_came_and_went_are_named(book):
     ]
 
 
+def test_many_changes_are_grouped_and_then_cut_short():
+    def table(shift):
+        rows = (f"P{i},{i + 1 + shift},{shift + 1}" for i in range(12))
+        return upload("\n".join(["Name,A,B", *rows]))
+
+    saved = open_job(saved_job(table(0), copies=6))
+    with pytest.raises(VerificationError) as caught:
+        stored_result(saved, load(table(1), copies=7))
+    _, goods, first, *_, last = map(str, caught.value.problems)
+    assert goods == "Every good: the number of copies changed from 6 to 7."
+    assert first.startswith('Participant "P0": the value of "A" changed from 1 to 2; the value')
+    assert last == 'Participants with other changes: "P10", "P11".'
+
+
 def test_a_new_minimum_is_named_with_its_good(book):
     def edit(sheets):
         sheets["Goods"][0].append("min")

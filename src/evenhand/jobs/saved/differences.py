@@ -5,7 +5,7 @@ adds is reported by its name without any change here.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from evenhand.jobs.saved.record import Bundles, as_seen
 from evenhand.model.errors import Problem
@@ -15,10 +15,22 @@ from evenhand.readers.names import some
 
 Json = Mapping[str, Any]
 
-_MOST_PEOPLE = 10
+_MOST_CHANGES = 10
 _MOST_GOODS = 3
 _NAMED_RULES = ("groups", "quotas")
 _PAIR_RULES = ("forbidden", "required", "avoid")
+
+
+class _Noun(NamedTuple):
+    one: Message
+    many: Message
+    every: Message
+
+
+_PARTICIPANT = _Noun(
+    Message("{Participant}"), Message("{Participants}"), Message("Every {participant}")
+)
+_GOOD = _Noun(Message("{Good}"), Message("{Goods}"), Message("Every {good}"))
 
 
 def _differing(before: Json, after: Json) -> list[str]:
@@ -52,23 +64,27 @@ def _bundle(bundle: Mapping[str, int] | None) -> str:
 
 def instance_changes(before: Json, after: Json) -> Iterator[Problem]:
     """Who and what came and went; then the changes to goods, to rules, and to each participant."""
-    for key, noun in ("agents", "{Participants}"), ("goods", "{Goods}"):
-        for verb, one, other in ("added", after, before), ("removed", before, after):
+    for key, noun in ("agents", _PARTICIPANT), ("goods", _GOOD):
+        for verb, one, other in (" added", after, before), (" removed", before, after):
             if names := [name for name in one[key] if name not in other[key]]:
-                yield Problem(Message(noun + " {verb}", verb=verb), f"{some(names)}.")
-    yield from _changes_of_goods(before, after)
+                yield Problem(noun.many + verb, f"{some(names)}.")
+    yield from _grouped(_changes_of_goods(before, after), len(after["goods"]), _GOOD)
     for key in _NAMED_RULES:
         yield from _changes_of_rules(before.get(key, []), after.get(key, []))
-    yield from _changes_of_people(before, after)
+    yield from _grouped(_changes_of_people(before, after), len(after["agents"]), _PARTICIPANT)
 
 
-def _changes_of_goods(before: Json, after: Json) -> Iterator[Problem]:
-    for key, what in ("goods", Message("the number of {copies}")), ("credits", "credits"):
-        old, new = before.get(key, {}), after.get(key, {})
-        for good in _differing(old, new):
-            if good in before["goods"] and good in after["goods"]:
-                message = _was(what, old.get(good, 1), new.get(good, 1))
-                yield Problem(Message("{Good} {name:q}", name=good), message + ".")
+def _changes_of_goods(before: Json, after: Json) -> dict[str, Message]:
+    changes = {}
+    for good in after["goods"]:
+        if good in before["goods"]:
+            old, new = (
+                {"copies": top["goods"][good], "credits": top.get("credits", {}).get(good, 1)}
+                for top in (before, after)
+            )
+            if old != new:
+                changes[good] = _changes_of_fields(old, new)
+    return changes
 
 
 def _changes_of_rules(before: list[Json], after: list[Json]) -> Iterator[Problem]:
@@ -83,30 +99,34 @@ def _changes_of_rules(before: list[Json], after: list[Json]) -> Iterator[Problem
         yield Problem(Message("Rule {name:q}", name=name), message)
 
 
-def _changes_of_people(before: Json, after: Json) -> Iterator[Problem]:
+def _changes_of_people(before: Json, after: Json) -> dict[str, Message]:
     """A limit that everyone shares stands at the top of the JSON, and otherwise with each one."""
     listed = ("format", "agents", "goods", "credits", *_NAMED_RULES)
     old_top, new_top = (
         {key: value for key, value in top.items() if key not in listed} for top in (before, after)
     )
-    people = [name for name in after["agents"] if name in before["agents"]]
-    alike: dict[str, tuple[Message, list[str]]] = {}
-    for name in people:
-        old, new = old_top | before["agents"][name], new_top | after["agents"][name]
-        if old != new:
-            message = _changes_of_fields(old, new)
-            alike.setdefault(message, (message, []))[1].append(name)
-    changes = list(alike.values())
-    for message, names in changes[:_MOST_PEOPLE]:
-        if len(names) == 1:
-            who = Message("{Participant} {name:q}", name=names[0])
-        elif len(names) == len(people):
-            who = Message("Every {participant}")
+    changes = {}
+    for name, fields in after["agents"].items():
+        if name in before["agents"]:
+            old, new = old_top | before["agents"][name], new_top | fields
+            if old != new:
+                changes[name] = _changes_of_fields(old, new)
+    return changes
+
+
+def _grouped(changes: Mapping[str, Message], count: int, noun: _Noun) -> Iterator[Problem]:
+    """A problem for each distinct change, which names all who share it, out of `count`."""
+    sharing: dict[Message, list[str]] = {}
+    for name, change in changes.items():
+        sharing.setdefault(change, []).append(name)
+    groups = list(sharing.items())
+    for change, names in groups[:_MOST_CHANGES]:
+        if len(names) == count > 1:
+            yield Problem(noun.every, change)
         else:
-            who = Message("{Participants} {names}", names=some(names))
-        yield Problem(who, message)
-    if others := [name for _, names in changes[_MOST_PEOPLE:] for name in names]:
-        yield Problem(Message("Other {participants} with changes"), f"{some(others)}.")
+            yield Problem((noun.one if len(names) == 1 else noun.many) + f" {some(names)}", change)
+    if others := [name for _, names in groups[_MOST_CHANGES:] for name in names]:
+        yield Problem(noun.many + " with other changes", f"{some(others)}.")
 
 
 def _changes_of_fields(before: Json, after: Json) -> Message:
@@ -115,6 +135,8 @@ def _changes_of_fields(before: Json, after: Json) -> Message:
         old, new = before.get(key), after.get(key)
         if key == "values":
             parts += _changes_of_values(old or {}, new or {})
+        elif key == "copies":
+            parts.append(_was(Message("the number of {copies}"), old, new))
         elif key in (*_PAIR_RULES, "goods", "agents"):
             parts.append(_changes_of_names(key, old or [], new or []))
         else:
