@@ -151,3 +151,38 @@ def test_the_verdict_names_what_was_not_used(command):
     assert re.search('Not used in dividing: the sheets? "', command("allocate", book).out)
     out = command("allocate", *example(JOBS["workshops"]), "--job", "workshops").out
     assert re.search(r'Every rule is met.*\nNot used in dividing: the column "Class"', out)
+
+
+def test_a_clash_of_even_loads_offers_a_way_out_that_works():
+    poll = [
+        ["Name", "Mon", "Tue", "Wed"],
+        ["Ann", "no", "yes", "yes"],
+        ["Bo", "yes", "no", "no"],
+        ["Cy", "yes", "no", "no"],
+    ]
+    with pytest.raises(evenhand.ClashError) as caught:
+        evenhand.allocate(evenhand.load(poll, job="shifts"))
+    (fix,) = (problem.fix for problem in caught.value.problems if problem.kind == "uneven_loads")
+    result = evenhand.allocate(evenhand.load(poll, job="shifts", **fix))
+    assert loads(result) == [0, 1, 2]
+
+
+def test_a_shift_that_too_few_can_take_is_named():
+    with pytest.raises(evenhand.ClashError, match=r'"(Tue|Wed)" must fill at least 2 places'):
+        evenhand.allocate(evenhand.load(POLL, job="shifts", copies=2, even_loads=False))
+
+
+def test_the_plan_accounts_for_every_column_and_special_row(command):
+    err = command("convert", EXAMPLES / "food-bank.csv", "--job", "stock").err
+    assert [re.split("  +", line) for line in re.findall("^(?:Column|Row).*", err, re.M)] == [
+        ["Column A", "agency", "Name"],
+        ["Column B", "entitlement", "Claim"],
+        ["Column C", "max goods", "Most in all"],
+        ["Columns D:G", "rice, beans, milk, fridge", "Wishes"],
+        ["Row 2", "copies", "Number of units"],
+    ]
+
+
+def test_a_missing_supply_is_explained_before_the_clash(command):
+    done = command("allocate", EXAMPLES / "workshops.csv", "--job", "workshops")
+    assert done.status == 3 and "only 5 places, and 30 pupils need 30" in done.err

@@ -11,7 +11,6 @@ from evenhand.checks.rule_wording import (
     Side,
     counted,
     facts_of,
-    is_goods_minimum,
     side_of,
     wording_of,
 )
@@ -130,7 +129,7 @@ def _demand(instance: Instance, rules: list[Rule], side: Side) -> str:
         who = _names((rule.agent for rule in rules), instance.agents, "participants")
         facts |= {"who": who, "what": goods, "rows": len(rules), "in_all": " in all"}
         if side == "min" and first.or_none:
-            facts["in_what"] = " in each of " + goods
+            facts |= {"in_what": " in each of " + goods, "in_all": " each"}
         else:
             facts["in_what"] = " in " + goods + " together"
             facts["amount"] = counted(sum(getattr(rule, side) for rule in rules), wording.unit)
@@ -199,9 +198,7 @@ def _changes(changes: list[Breach]) -> Iterator[str]:
 def _change(family: list[Breach]) -> str:
     """Such as 'raise the places from 3 to 4 for "Art"'."""
     rule, side = family[0].rule, side_of(family[0])
-    setting: str = Message(wording_of(rule, side).setting, **facts_of(rule, side))
-    if rule.kind == "quota" and is_goods_minimum(rule.name or ""):
-        setting = "the minimum"
+    setting = Message(wording_of(rule, side).setting, **facts_of(rule, side))
     entries = [_fields(change) for change in family]
     steps = [f"from {exact(entry['from'])} to {exact(entry['to'])}" for entry in entries]
     whose = [

@@ -62,6 +62,15 @@ WORDINGS: dict[tuple[str, Side], Wording] = {
         obstacle="{name}, which asks for at least {limit}, would not be met",
         missed="{what} has {has} and needs {limit}",
     ),
+    ("minimum of a good", "min"): Wording(
+        "quota",
+        "units",
+        demand="{what} must fill at least {amount}{or_none}{in_all}",
+        breach="counts {held_copies}{of_what}, but its min is {limit}{or_none}",
+        setting="the minimum",
+        obstacle="{what} would fall below its minimum of {limit}",
+        missed="{what} has {has} and needs {limit}",
+    ),
     ("quota", "max"): Wording(
         "quota",
         "units",
@@ -165,7 +174,9 @@ WORDINGS: dict[tuple[str, Side], Wording] = {
 
 
 def wording_of(rule: Rule, side: Side) -> Wording:
-    """Two bounds on a pair have names of their own: a minimum of 1, and a maximum of 0."""
+    """Some bounds have names of their own: a good's minimum, and 1 or 0 copies of a pair."""
+    if rule.kind == "quota" and side == "min" and rule.good and is_goods_minimum(rule.name or ""):
+        return WORDINGS["minimum of a good", side]
     if rule.kind == "pair" and side == "min" and rule.min == 1:
         return WORDINGS["required once", side]
     if rule.kind == "pair" and side == "max" and not rule.max:

@@ -195,6 +195,7 @@ def job_named(name: object) -> Job:
         return NO_JOB
     if isinstance(name, str) and name in JOBS:
         return JOBS[name]
-    hint = suggest(name, JOBS) or f" Choose from {', '.join(JOBS)}."
+    meant = [job.name for job in JOBS.values() if name in job.signs.split()]
+    hint = suggest(meant[0] if meant else name, JOBS) or f" Choose from {', '.join(JOBS)}."
     message = Message("{name:q} is not a job.{hint}", name=name, hint=hint)
     raise InputError(Problem(option("job"), message))
