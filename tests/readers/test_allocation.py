@@ -50,7 +50,7 @@ def test_each_shape_reads_alike_and_needs_no_note(source):
         ("Ann,rice,2\nAnn,7,1\nBo,=oil,1\n-Cy,,\n", "copies from column 3"),
         (
             "Food,Pantry\nrice,Ann\nrice,Ann\n7,Ann\n=oil,Bo\n,-Cy\n",
-            "agents are read from column 2",
+            "participants are read from column 2",
         ),
         ("agent,good,why\nAnn,rice,a\nAnn,rice,b\nAnn,7,\nBo,=oil,\n-Cy,,\n", '"why", is ignored'),
         ("agent,good,copies\nAnn,rice,2\nAnn,7,1\nBo,=oil,1\n", 'does not mention "-Cy"'),
@@ -101,7 +101,7 @@ def test_agents_may_have_the_names_of_a_results_fields():
         (INSTANCE.to_dict(), "evenhand-instance/1"),
         ({"goods": {}, "agents": {"Ann": VALUES}}, "Give the instance first"),
         ("Ann\nBo\n", "Give both columns"),
-        ("Anne,rice\n", 'row 1: "Anne" is not an agent'),
+        ("Anne,rice\n", 'row 1: "Anne" is not a participant'),
         ("agent,good\nAnn,rice\n,rice\n", "row 3"),
         ("agent,good,copies\nAnn,rice,1.000\n", "not a number of copies"),
         ("agent,good,copies\nAnn,,2\n", "row 2"),

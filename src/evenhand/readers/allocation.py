@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
@@ -10,19 +11,23 @@ import numpy as np
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem, quote
 from evenhand.model.instance import Instance
+from evenhand.model.messages import Message, note, option
 from evenhand.model.result import RESULT_FORMAT, Result
 from evenhand.model.sizes import MAX_COPIES
 from evenhand.readers.document import read_rows
 from evenhand.readers.fields import MOST_PROBLEMS, Fields
 from evenhand.readers.files.source import Upload, fetch, is_file, read_json
 from evenhand.readers.files.workbook import is_workbook
-from evenhand.readers.names import some
+from evenhand.readers.names import key_of, plain_id, some
 from evenhand.reports.tabular import BY_AGENT, from_text
 
 COUNT_HEADERS = ("copies", "count", "quantity", "qty", "amount", "units")
 FIGURE_HEADERS = ("value", "share_bound", "ratio")
 """The other columns that `allocate` writes, which the audit works out for itself."""
 
+_HOTCRP_REVIEW = re.compile("review|(primary|secondary|optional|pc|external|meta)(review)?")
+_HOTCRP_OTHERS = ("conflict", "clearconflict", "lead", "shepherd", "tag", "pref", "preference")
+"""Actions that give nobody a review."""
 _NUMBER = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+")
 _WHOLE = re.compile(r"([0-9]{1,18})([.,]0{1,2})?")
 
@@ -31,9 +36,8 @@ def read_allocation(instance: Instance, source: Any) -> tuple[list[Bundle], list
     """A bundle per agent, and the choices made in reading them. It need not be feasible."""
     reader = _read(_Reader(instance), source)
     if absent := [name for name in instance.agents if name not in reader.bundles]:
-        reader.notes.append(
-            f"The allocation does not mention {some(absent)}; that counts as no goods."
-        )
+        template = "The allocation does not mention {names}; that counts as no {goods}."
+        reader.notes.append(note(template, names=some(absent)))
     bundles = [instance.indexed(reader.bundles.get(name, {})) for name in instance.agents]
     return bundles, reader.notes
 
@@ -43,16 +47,16 @@ def read_earlier(instance: Instance, source: Any) -> tuple[dict[str, dict[str, i
     reader = _read(_Reader(instance, earlier=True), source)
     kept = {name: reader.bundles[name] for name in instance.agents if name in reader.bundles}
     if not kept:
-        message = "the allocation names none of these agents. Give one made for the same people."
-        raise InputError(Problem("--keep", message))
+        message = "the allocation names none of these {participants}. Give one for the same people."
+        raise InputError(Problem(option("keep"), Message(message)))
     held = dict.fromkeys(good for bundle in kept.values() for good in bundle)
     for what, names in (
         ("New since the kept allocation", [name for name in instance.agents if name not in kept]),
         ("Gone since the kept allocation", [name for name in reader.bundles if name not in kept]),
-        ("No longer among the goods", [good for good in held if good not in instance.good_index]),
+        ("No longer among the {goods}", [good for good in held if good not in instance.good_index]),
     ):
         if names:
-            reader.notes.append(f"{what}: {some(names)}.")
+            reader.notes.append(note(what + ": {names}.", names=some(names)))
     return kept, reader.notes
 
 
@@ -97,24 +101,26 @@ class _Reader(Fields):
         if isinstance(name, str) and (name in known or (self.earlier and name.strip())):
             return name
         hint = self.hint(name, known)
-        self.fault(place, f"{quote(given)} is not {what} of the instance. Correct the name.{hint}")
+        self.reject(
+            place, given, "is not " + what + " of the instance. Correct it.{hint}", hint=hint
+        )
         return None
 
     def agent(self, given: object, place: str) -> str | None:
-        if (name := self.find(given, self.instance.agent_index, "an agent", place)) is not None:
+        if (
+            name := self.find(given, self.instance.agent_index, "{a_participant}", place)
+        ) is not None:
             self.bundles.setdefault(name, {})
         return name
 
     def give(self, agent: str | None, name: object, count: object, place: str) -> None:
-        good = self.find(name, self.instance.good_index, "a good", place)
+        good = self.find(name, self.instance.good_index, "{a_good}", place)
         if type(count) is not int or not 0 <= count <= MAX_COPIES:
             count = self.whole(count, f"{place}, copies of {quote(name)}", MAX_COPIES)
         if agent is not None and good is not None and count:
             total = self.bundles[agent].get(good, 0) + count
             if total > MAX_COPIES:
-                self.fault(
-                    place, f"{total:,} copies is past the limit of {MAX_COPIES:,}. Lower it."
-                )
+                self.whole(total, f"{place}, copies", MAX_COPIES)
             self.bundles[agent][good] = total
 
     def document(self, data: object, name: str) -> None:
@@ -123,19 +129,19 @@ class _Reader(Fields):
         )
         agents, stated = top.get("agents"), top.get("format")
         if isinstance(stated, str) and stated != RESULT_FORMAT:
-            message = f"its format is {quote(stated)}. Give a result, or map agents to their goods."
-            raise InputError(Problem(name, message))
+            message = "its format is {stated:q}. Give a result, or map {participants} to {goods}."
+            raise InputError(Problem(name, Message(message, stated=stated)))
         is_name = "agents" in self.instance.agent_index and stated != RESULT_FORMAT
         if isinstance(agents, Mapping) and not is_name:
             if not self.earlier and top.get("digest") not in (None, self.instance.digest):
                 self.notes.append(
-                    "The result was made for another instance, or with other options."
+                    note("The result was made for another instance, or with other options.")
                 )
             if not all(
                 isinstance(entry, Mapping) and "bundle" in entry for entry in agents.values()
             ):
                 message = 'an agent has no "bundle". Give the instance first, and then the result.'
-                raise InputError(Problem(name, message))
+                raise InputError(Problem(name, Message(message)))
             top = {agent: entry["bundle"] for agent, entry in agents.items()}
         elif _is_openreview(top):
             top = _by_reviewer(top)
@@ -158,9 +164,14 @@ class _Reader(Fields):
             if any(cell.strip() for cell in row)
         }
         if width < 2 or not rows:
-            raise InputError(Problem(name, "is not a table of agent and good. Give both columns."))
+            raise InputError(
+                Problem(name, Message("is not a table of agent and good. Give both columns."))
+            )
         first = rows[min(rows)]
         header = [cell.strip().casefold() for cell in first]
+        if {"paper", "action", "email"} <= set(header):
+            del rows[min(rows)]
+            return self.hotcrp(header, rows, name)
         is_data = any(
             _text(cell, known) in known for cell in first[:2] for known in (agents, goods)
         )
@@ -175,9 +186,32 @@ class _Reader(Fields):
             count = row[many].strip() if many is not None else ""
             whole = _WHOLE.fullmatch(count)
             if count and not whole:
-                self.fault(place, f"{quote(count)} is not a number of copies. Write one such as 3.")
+                self.reject(place, count, "is not a number of {copies}. Write one such as 3.")
             elif good or (whole and int(whole[1])):
                 self.give(agent, good, int(whole[1]) if whole else 1, place)
+        return None
+
+    def hotcrp(self, header: list[str], rows: Mapping[int, list[str]], name: str) -> None:
+        """HotCRP's assignments: rows that clear a paper's reviews, and rows that give them out."""
+        spelt = {key_of(agent): agent for agent in self.instance.agents}
+        paper, action, email = map(header.index, ("paper", "action", "email"))
+        reviewers: dict[str, dict[str, int]] = {}
+        for number, row in rows.items():
+            who, verb = spelt.get(key_of(row[email]), row[email].strip()), key_of(row[action])
+            assigned = reviewers.setdefault(plain_id(row[paper].strip()), {})
+            if _HOTCRP_REVIEW.fullmatch(verb):
+                assigned[who] = number
+            elif verb in ("clearreview", "noreview"):
+                for cleared in [who] if "@" in who else list(assigned):
+                    assigned.pop(cleared, None)
+            elif verb not in _HOTCRP_OTHERS:
+                self.reject(
+                    f"{name}, row {number}", row[action], "is not a kind of review. Delete the row."
+                )
+        for good, assigned in reviewers.items():
+            for who, number in assigned.items():
+                place = f"{name}, row {number}"
+                self.give(self.agent(who, place), good, 1, place)
 
     def columns(
         self, header: list[str], rows: list[list[str]], name: str
@@ -194,17 +228,19 @@ class _Reader(Fields):
                 return header.index(title)
             free = [at for at in range(len(header)) if at not in taken]
             if not free:
-                raise InputError(Problem(name, f"has no column for the {title}. Add one."))
+                raise InputError(
+                    Problem(name, Message("has no column for the {what}. Add one.", what=title))
+                )
             return max(free, key=lambda column: hits(column, known))
 
         who = pick("agent", agents, [many, header.index("good") if "good" in header else None])
         what = pick("good", goods, [many, who])
         if (header[who], header[what]) != ("agent", "good"):
-            copies = "" if many is None else f", and copies from column {many + 1}"
-            self.notes.append(
-                f"The allocation's agents are read from column {who + 1}, "
-                f"its goods from column {what + 1}{copies}."
+            template = (
+                "The {participants} are read from column {who}, the {goods} from column {what}"
             )
+            template += "." if many is None else ", and {copies} from column {many}."
+            self.notes.append(note(template, who=who + 1, what=what + 1, many=(many or 0) + 1))
         for at, title in enumerate(header):
             filled = [row[at].strip() for row in rows if row[at].strip()]
             if at in (who, what, many) or title in FIGURE_HEADERS or not filled:
@@ -212,24 +248,28 @@ class _Reader(Fields):
             place = f"{name}, column {at + 1}"
             numeric = all(_NUMBER.fullmatch(cell) for cell in filled)
             if all(cell in goods for cell in filled):
-                self.fault(place, "holds goods too. Give a row for each agent and good.")
+                self.fault(
+                    place,
+                    Message("holds {goods} too. Give a row for each {participant} and {good}."),
+                )
             elif numeric and (many is None or title in COUNT_HEADERS):
                 message = (
-                    'holds numbers. If they count copies, head only it "copies"; else remove it.'
+                    'holds numbers. If they count {copies}, head only it "copies"; else remove it.'
                 )
-                self.fault(place, message)
+                self.fault(place, Message(message))
             else:
-                self.notes.append(f"Column {at + 1} of the allocation, {quote(title)}, is ignored.")
+                template = "Column {column} of the allocation, {title:q}, is ignored."
+                self.notes.append(note(template, column=at + 1, title=title))
         self.finish()
         return who, what, many
 
 
 def _is_openreview(top: Mapping[Any, Any]) -> bool:
     """Whether it is {paper: [{"user": reviewer}]}, as `--export openreview` writes."""
-    if not all(isinstance(own, list) for own in top.values()) or not any(top.values()):
+    if not all(isinstance(entries, list) for entries in top.values()) or not any(top.values()):
         return False
-    entries = (entry for own in top.values() for entry in own)
-    return all(isinstance(own, Mapping) and isinstance(own.get("user"), str) for own in entries)
+    entries = chain.from_iterable(top.values())
+    return all(isinstance(e, Mapping) and isinstance(e.get("user"), str) for e in entries)
 
 
 def _by_reviewer(papers: Mapping[Any, Any]) -> dict[Any, list[Any]]:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from evenhand.model.errors import quote
+from evenhand.model.messages import note
 from evenhand.model.name_order import name_order
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
 from evenhand.readers.draft import Draft, read_note
@@ -38,11 +39,11 @@ def shape_of(instance: Any, agents: Collection[Any], items: Collection[Any]) -> 
     check_limit(conflicts, MAX_VALUES, "conflicts", place)
     shape = {
         "valuations": {
-            agent: {item: instance.agent_item_value(agent, item) for item in own if item in known}
-            for agent, own in asked.items()
+            agent: {item: instance.agent_item_value(agent, item) for item in row if item in known}
+            for agent, row in asked.items()
         },
-        "agent_conflicts": {agent: known.intersection(own) for agent, own in barred.items()},
-        "item_conflicts": {item: known.intersection(own) for item, own in clashes.items()},
+        "agent_conflicts": {agent: known.intersection(some) for agent, some in barred.items()},
+        "item_conflicts": {item: known.intersection(some) for item, some in clashes.items()},
         "agent_entitlements": {agent: instance.agent_entitlement(agent) for agent in agents},
         "agent_target_weights": {agent: instance.agent_target_weight(agent) for agent in agents},
         "item_weights": {item: instance.item_weight(item) for item in items},
@@ -90,7 +91,7 @@ class _Shape(Fields):
                 else 'a participant. Add them to "agents"'
             )
             hint = self.hint(label, names)
-            self.fault(place, f"{quote(label)} is not {kind}, or correct it.{hint}")
+            self.reject(place, label, "is not {what}, or correct it.{hint}", what=kind, hint=hint)
         return str(label) in names
 
     def each(self, field: str, names: Collection[str]) -> dict[str, Any]:
@@ -122,9 +123,9 @@ class _Shape(Fields):
                     agents[name]["values"][str(item)] = worth
         for name, items in barred.items():
             agents[name]["forbidden"] = items
-        for field, own in ("agent_capacities", "max_goods"), ("agent_entitlements", "entitlement"):
+        for field, ours in ("agent_capacities", "max_goods"), ("agent_entitlements", "entitlement"):
             for name, given in self.each(field, self.agents).items():
-                agents[name][own] = given
+                agents[name][ours] = given
         return agents
 
     def apply_weights(self, agents: dict[str, dict[str, Any]]) -> dict[str, float]:
@@ -208,11 +209,12 @@ def read_fairpyx(data: Mapping[Any, Any], place: str) -> Draft:
     shape.finish()
     notes: list[str] = [read_note(len(agents), len(goods), place, "in fairpyx's shape")]
     if any(group["name"].startswith("conflict") for group in groups):
-        notes.append("Item conflicts hold both ways: nobody gets two among items that clash.")
+        notes.append(note("Item conflicts hold both ways: nobody gets two among items that clash."))
     if any("max_credits" in agent for agent in agents.values()):
-        notes.append(
+        template = (
             "Item weights became credits, and nobody passes their target weight. "
             "fairpyx itself lets the last item pass it."
         )
+        notes.append(note(template))
     rest = {"groups": groups, "credits": credits}
     return Draft(place, goods, agents, rest, one_copy=True, notes=notes)

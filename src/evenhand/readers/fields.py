@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, quote, suggest
+from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, suggest
 from evenhand.model.messages import Message
 from evenhand.model.sizes import LARGEST_NUMBER, SMALLEST_NUMBER
 
@@ -40,13 +40,13 @@ class Fields:
     def mapping(self, given: object, place: str, what: str) -> Mapping[Any, Any]:
         if isinstance(given, Mapping):
             return given
-        self.fault(place, f"{quote(given)} is not an object. Map {what}, within {{ }}.")
+        self.reject(place, given, "is not an object. Map {what}, within {{ }}.", what=what)
         return {}
 
     def sequence(self, given: object, place: str, what: str) -> Sequence[Any]:
         if isinstance(given, list | tuple):
             return given
-        self.fault(place, f"{quote(given)} is not a list. List {what}, within [ ].")
+        self.reject(place, given, "is not a list. List {what}, within [ ].", what=what)
         return ()
 
     def record(
@@ -56,20 +56,20 @@ class Fields:
         record = self.mapping(given, place, "its fields to their values")
         for key in record:
             if key not in known:
-                remedy = suggest(key, known) or f" Use only {', '.join(known)}."
-                self.fault(place, f"{quote(key)} is not a field.{remedy}")
+                hint = suggest(key, known) or f" Use only {', '.join(known)}."
+                self.reject(place, key, "is not a field.{hint}", hint=hint)
         for key in required if record is given else ():
             if key not in record:
-                self.fault(place, f"{quote(key)} is missing. Add it.")
+                self.reject(place, key, "is missing. Add it.")
         return record
 
     def name(self, given: object, place: str) -> bool:
         """Whether `given` can be a name."""
         if not isinstance(given, str) or not given.strip():
-            self.fault(place, f"{quote(given)} is not a name. Use text that is not blank.")
+            self.reject(place, given, "is not a name. Use text that is not blank.")
             return False
         if not given.isascii() and any("\ud800" <= letter <= "\udfff" for letter in given):
-            self.fault(place, f"{quote(given)} holds half of a character. Type the name again.")
+            self.reject(place, given, "holds half of a character. Type the name again.")
             return False
         return True
 
@@ -84,10 +84,10 @@ class Fields:
         elif given < 0:
             problem = "is negative. Use 0 or more."
         elif given != 0 and not SMALLEST_NUMBER <= _widened(given) <= LARGEST_NUMBER:
-            problem = f"is outside {SMALLEST_NUMBER} to {LARGEST_NUMBER}. Use another unit."
+            problem = "is outside {low} to {high}. Use another unit."
         else:
             return float(given)
-        self.fault(place, f"{quote(given)} {problem}")
+        self.reject(place, given, problem, low=SMALLEST_NUMBER, high=LARGEST_NUMBER)
         return 0.0
 
     def whole(self, given: Any, place: str, most: int) -> int:
@@ -96,9 +96,9 @@ class Fields:
             return given
         number = self.number(given, place)
         if number > most:
-            self.fault(place, f"{quote(given)} is past the limit of {most:,}. Lower it.")
+            self.reject(place, given, "is past the limit of {most:,}. Lower it.", most=most)
         elif not number.is_integer():
-            self.fault(place, f"{quote(given)} is not a whole number. Round it.")
+            self.reject(place, given, "is not a whole number. Round it.")
         else:
             return int(number)
         return 0

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.messages import Message
 from evenhand.model.sizes import MAX_AGENTS, MAX_COPIES, MAX_GOODS, MAX_VALUES
 from evenhand.readers.draft import Catalog, Draft, to_borda
 from evenhand.readers.fields import Fields
@@ -26,7 +27,8 @@ def names_of(labels: Iterable[Any], what: str) -> dict[Any, str]:
     names = {label: str(label) for label in labels}
     if len(set(names.values())) < len(names):
         twice = Counter(names.values()).most_common(1)[0][0]
-        raise InputError(Problem(what, f"two of them are written {quote(twice)}. Rename one."))
+        message = Message("two of them are written {name:q}. Rename one.", name=twice)
+        raise InputError(Problem(what, message))
     return names
 
 
@@ -45,10 +47,8 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
     """{agent: {good: value}}, where a list or an array may stand for either level."""
     check = Fields()
     if isinstance(source, np.ndarray) and source.ndim != 2:
-        check.fault(
-            place, f"has the shape {source.shape}. Give a row per agent, a column per good."
-        )
-        check.finish()
+        template = "has the shape {shape}. Give a row per {participant}, a column per {good}."
+        raise InputError(Problem(place, Message(template, shape=str(source.shape))))
     check_limit(len(source), MAX_AGENTS, "participants", place)
     rows = (
         dict(enumerate(np.asanyarray(source).view(np.ndarray)))
@@ -75,11 +75,11 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
             row = keyed(row)
             labels.update(dict.fromkeys(row))
         elif not callable(row):
-            message = f"{quote(row)} is not a set of values. Map goods to values, within {{ }}."
-            check.fault(f"agent {quote(name)}", message)
+            template = "is not a set of values. Map {goods} to values, within {{ }}."
+            check.reject(f"agent {quote(name)}", row, template)
         elif not catalog.place:
-            message = "a function does not say which goods exist. Give goods={name: copies}."
-            check.fault(f"agent {quote(name)}", message)
+            message = "a function does not say which {goods} exist. Give goods={{name: copies}}."
+            check.fault(f"agent {quote(name)}", Message(message))
         tables[name] = row
     check.finish()
     goods = names_of(labels, "goods")
@@ -88,7 +88,7 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
         for name, row in tables.items()
     }
     if (options.ranked or options.scale) and any(map(callable, tables.values())):
-        check.fault(place, "ranks and scale do not apply to functions. Leave them out.")
+        check.fault(place, Message("ranks and scale do not apply to functions. Leave them out."))
     check.finish()
     draft = Draft(place, dict.fromkeys(goods.values()), agents)
     if any(map(callable, tables.values())):
@@ -108,12 +108,17 @@ def _columns(rows: Mapping[Any, Any], place: str, catalog: Catalog, check: Field
     width = max(widths, default=0)
     check_limit(width, MAX_GOODS, "goods", place)
     if len(widths) > 1:
-        check.fault(place, f"has rows of {min(widths)} and of {width} values. Make them equal.")
+        template = "has rows of {few} and of {many} values. Make them equal."
+        check.fault(place, Message(template, few=min(widths), many=width))
     if not catalog.place or all(catalog.find(str(j)) for j in range(width)):
         return list(range(width))
     if len(catalog.copies) != width:
-        message = f"has {width} values a row, but {catalog.place} lists {len(catalog.copies)}."
-        check.fault(place, f"{message} List a good for each column.")
+        template = (
+            "has {width} values a row, but {listing} lists {count}. List a good for each column."
+        )
+        check.fault(
+            place, Message(template, width=width, listing=catalog.place, count=len(catalog.copies))
+        )
     check.finish()
     return list(catalog.copies)
 
@@ -148,10 +153,10 @@ def frame_sheet(frame: Any, place: str) -> Sheet:
     numbered = levels == 1 and index.name is None and index.dtype.kind in "iu"
     rows = [[*map(_cell, [] if numbered else index.names), *_headers(frame.columns)]]
     gaps = frame.isna().to_numpy()
-    for label, values, own in zip(index, frame.to_numpy(object).tolist(), gaps, strict=True):
+    for label, values, missing in zip(index, frame.to_numpy(object).tolist(), gaps, strict=True):
         front = [] if numbered else label if levels > 1 else [label]
         cells = [
-            "" if gap else _cell(value) for value, gap in zip(values, own.tolist(), strict=True)
+            "" if gap else _cell(value) for value, gap in zip(values, missing.tolist(), strict=True)
         ]
         rows.append([*map(_cell, front), *cells])
     return Sheet(place, rows, marks_cells=False, labels=[text_of(_cell(label)) for label in index])
@@ -184,7 +189,7 @@ def rows_sheet(source: Sequence[Any], place: str) -> Sheet:
         rows = [header, *([row.get(key) for key in header] for row in source)]
     for position, row in enumerate(rows, 1):
         if not is_sequence(row):
-            message = f"{quote(row)} is not a row. Give a list of cells."
+            message = Message("{row:q} is not a row. Give a list of cells.", row=row)
             raise InputError(Problem(f"{place}, row {position}", message))
     return Sheet(place, [list(map(_cell, row)) for row in rows], marks_cells=False)
 
@@ -198,13 +203,9 @@ def _cell(value: Any) -> Cell:
 
 
 def _exact(number: Any) -> str:
-    return (
-        f"{float(number):.16e}"
-        if isinstance(number, float | np.floating)
-        else str(number)
-        if isinstance(number, np.integer)
-        else quote(number)
-    )
+    if isinstance(number, float | np.floating):
+        return f"{float(number):.16e}"
+    return str(number) if isinstance(number, np.integer) else quote(number)
 
 
 def listed_goods(goods: Any) -> Catalog:
@@ -214,13 +215,12 @@ def listed_goods(goods: Any) -> Catalog:
     if is_sequence(goods):
         copies = dict.fromkeys(name for name in goods if check.name(name, "goods"))
         if len(copies) < len(goods) and not check.problems:
-            check.fault("goods", f"{quote(Counter(goods).most_common(1)[0][0])} is listed twice.")
+            check.reject("goods", Counter(goods).most_common(1)[0][0], "is listed twice.")
     elif is_keyed(goods):
         given = keyed(goods)
         for label, name in names_of(given, "goods").items():
             copies[name] = check.whole(given[label], f"good {quote(name)}, copies", MAX_COPIES)
     else:
-        message = f"{quote(goods)} is not a list of goods. Give a file, or map goods to copies."
-        check.fault("goods", message)
+        check.reject("goods", goods, "is not a list of goods. Give a file, or map goods to copies.")
     check.finish()
     return Catalog("the list of goods", copies)

@@ -12,6 +12,7 @@ from evenhand.model.canonical import INSTANCE_FORMAT
 from evenhand.model.errors import InputError, quote
 from evenhand.model.instance import Instance
 from evenhand.model.limits import Groups
+from evenhand.model.messages import Message
 from evenhand.model.name_order import in_name_order
 from evenhand.model.runs import Runs
 from evenhand.model.sizes import (
@@ -55,17 +56,16 @@ class _Reader(RuleFields):
     def read(self, data: object, notes: tuple[str, ...]) -> Instance:
         top = self.record(data, "the instance", TOP_FIELDS, required=("goods", "agents"))
         if top.get("format", INSTANCE_FORMAT) != INSTANCE_FORMAT:
-            self.fault(
-                "format",
-                f"{quote(top['format'])} is not {quote(INSTANCE_FORMAT)}. "
-                "Give an instance file, or upgrade evenhand if the file is newer.",
+            template = (
+                "is not {known:q}. Give an instance file, or upgrade evenhand if the file is newer."
             )
+            self.reject("format", top["format"], template, known=INSTANCE_FORMAT)
         if "goods" not in top or "agents" not in top:
             raise InputError(*self.problems)
         stock = self.by_name(top["goods"], "goods", "copies", MAX_GOODS)
         agents = self.by_name(top["agents"], "agents", "participants", MAX_AGENTS)
         if not agents and isinstance(top["agents"], Mapping):
-            self.fault("agents", "there are none. List at least one participant.")
+            self.fault("agents", Message("there are none. List at least one {participant}."))
         self.goods = {name: index for index, name in enumerate(stock)}
         copies = [self.whole(n, f"good {quote(g)}, copies", MAX_COPIES) for g, n in stock.items()]
         defaults = {key: self.cap(top, key, "", NO_LIMIT) for key in CAPS}
@@ -110,8 +110,8 @@ class _Reader(RuleFields):
         if self.runs:
             more = np.repeat(rest, np.diff(run_ends)), *(self.runs[k::3] for k in range(3))
             columns = (
-                np.concatenate([own, np.array(added, own.dtype)])
-                for own, added in zip(columns, more, strict=True)
+                np.concatenate([column, np.array(added, column.dtype)])
+                for column, added in zip(columns, more, strict=True)
             )
         runs = Runs.sorted(len(names), *columns)
         return Instance(
@@ -134,7 +134,8 @@ class _Reader(RuleFields):
         """A mapping keyed by names, sorted by them."""
         entries = self.mapping(given, place, f"names to {what}")
         if len(entries) > most:
-            self.fault(place, f"{len(entries):,} is past the limit of {most:,}. Split the problem.")
+            template = "{count:,} is past the limit of {most:,}. Split the problem."
+            self.fault(place, Message(template, count=len(entries), most=most))
             self.finish()
         names, stated = list(entries), list(entries.values())
         if set(map(type, names)) == {str} and _are_names(names):
@@ -156,8 +157,10 @@ class _Reader(RuleFields):
         if self.number(given, f"{place}, entitlement") > 0:
             return Fraction(str(given))  # The decimal as written, not its nearest float.
         if len(self.problems) == faults:
-            self.fault(
-                f"{place}, entitlement", "0 is not positive. Raise it, or remove the participant."
+            self.reject(
+                f"{place}, entitlement",
+                0,
+                "is not positive. Raise it, or remove the {participant}.",
             )
         return 1
 
@@ -166,7 +169,8 @@ class _Reader(RuleFields):
         kinds = [kind for kind in VALUATIONS if kind in agent]
         if len(kinds) != 1:
             found = " and ".join(map(quote, kinds)) or "no valuation"
-            self.fault(place, f'has {found}. Give exactly one of "values", "needs" and "roles".')
+            template = 'has {found}. Give exactly one of "values", "needs" and "roles".'
+            self.fault(place, Message(template, found=found))
         elif "needs" in agent:
             return self.needs(agent["needs"], place)
         elif "roles" in agent:
@@ -203,15 +207,15 @@ class _Reader(RuleFields):
                 worth = self.number(entry[0], place)
                 count = self.whole(entry[1], f"{place}, count of a run", MAX_COPIES)
             else:
-                self.fault(place, f"{quote(entry)} is not a run. Write [worth, count].")
+                self.reject(place, entry, "is not a run. Write [worth, count].")
                 continue
             last = steps[-1][0] if steps else math.inf
             if worth > last and len(self.problems) == faults:
-                self.fault(
-                    place,
-                    f"{quote(given)} rises from {last:g} to {worth:g}. "
-                    "List the worth of each further copy, highest first.",
+                template = (
+                    "rises from {low:g} to {high:g}. "
+                    "List the worth of each further {copy}, highest first."
                 )
+                self.reject(place, given, template, low=last, high=worth)
             if worth == last:
                 count = min(count + steps.pop()[1], MAX_COPIES)
             if count:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, Problem
 from evenhand.model.messages import Message, note, option
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
 from evenhand.readers.draft import Draft, borda_note, read_note
@@ -122,22 +122,26 @@ class _File(Fields):
                 self._field(match[1].upper(), match[2], match[3].strip(), number)
         self.kind = self.fields.get("DATA TYPE", name.rpartition(".")[2]).lower()
         if self.kind not in KINDS:
-            message = f"the PrefLib type {quote(self.kind)} holds no preferences over goods."
-            self.fault(name, f"{message} Give one of {', '.join(KINDS)} under # DATA TYPE.")
+            template = "is no PrefLib type of preferences. Give one of {kinds} under # DATA TYPE."
+            self.reject(name, self.kind, template, kinds=", ".join(KINDS))
         self.categories = list(self._listed("CATEGORY NAME", "NUMBER CATEGORIES").values())
         if self.kind == "cat" and not self.categories:
-            self.fault(name, 'names no categories. Add lines such as "# CATEGORY NAME 1: Yes".')
+            self.say('names no categories. Add lines such as "# CATEGORY NAME 1: Yes".')
         self.finish()
+
+    def say(self, template: str, line: int | None = None, **facts: Any) -> None:
+        place = self.place if line is None else f"{self.place}, line {line}"
+        self.fault(place, Message(template, **facts))
 
     def _field(self, key: str, index: str | None, value: str, line: int) -> None:
         if index is None:
             self.fields[key] = value
         elif self.names.get(key, {}).setdefault(int(index), value) != value:
-            self.fault(f"{self.place}, line {line}", f"{key} {index} is given twice. Keep one.")
+            self.say("{key} {index} is given twice. Keep one.", line, key=key, index=index)
 
     def _stated(self, key: str) -> int | None:
         if key in self.fields and not re.fullmatch("[0-9]{1,30}", self.fields[key]):
-            self.fault(self.place, f"{key} is {quote(self.fields[key])}. Give a whole number.")
+            self.say("{key} is {given:q}. Give a whole number.", key=key, given=self.fields[key])
             self.finish()
         return int(self.fields[key]) if key in self.fields else None
 
@@ -147,8 +151,8 @@ class _File(Fields):
         check_limit(max(stated or 0, len(names)), MAX_GOODS, count_key[7:].lower(), self.place)
         if stated is not None and len(names) != stated:
             if not names.keys() <= set(range(1, stated + 1)):
-                message = f"{count_key} is {stated}, but {len(names)} are named. Correct one."
-                self.fault(self.place, message)
+                template = "{key} is {stated}, but {named} are named. Correct one."
+                self.say(template, key=count_key, stated=stated, named=len(names))
             names = {index: names.get(index, "") for index in range(1, stated + 1)}
         return {index: names[index] or str(index) for index in sorted(names)}
 
@@ -157,15 +161,12 @@ class _File(Fields):
         uses = Counter(names.values())
         goods = {j: name if uses[name] == 1 else f"{name} ({j})" for j, name in names.items()}
         if not goods:
-            message = (
+            self.say(
                 'names no alternatives. It needs lines such as "# ALTERNATIVE NAME 1: Algebra", '
                 "as PrefLib's files have had since 2022."
             )
-            self.fault(self.place, message)
         elif len(set(goods.values())) < len(goods):
-            self.fault(
-                self.place, f"{quote(uses.most_common(1)[0][0])} is named twice. Rename one."
-            )
+            self.reject(self.place, uses.most_common(1)[0][0], "is named twice. Rename one.")
         self.finish()
         return goods
 
@@ -177,40 +178,53 @@ class _File(Fields):
             if colon and re.fullmatch("[0-9]{1,30}", count):
                 counted.append((number, int(count), body))
             else:
-                message = f'{quote(line)} is not a ballot. Write one such as "3: 1,{{2,4}},3".'
-                self.fault(f"{self.place}, line {number}", message)
+                self.say(
+                    '{text:q} is not a ballot. Write one such as "3: 1,{{2,4}},3".',
+                    number,
+                    text=line,
+                )
         voters = sum(count for _, count, _ in counted)
         check_limit(voters, MAX_AGENTS, "participants", self.place)
         listed = sum(max(count, 1) * (body.count(",") + 1) for _, count, body in counted)
         values = max(voters, len(counted)) * len(goods) if self.kind == "cat" else listed
         check_limit(values, MAX_VALUES, "values", self.place)
         if not self.problems and self._stated("NUMBER VOTERS") not in (None, voters):
-            message = (
-                f"NUMBER VOTERS is {self.fields['NUMBER VOTERS']}, but the ballots add up to "
-                f"{voters:,}. Fetch the whole file, or correct that line."
+            template = (
+                "NUMBER VOTERS is {stated}, but the ballots add up to {count:,}. Is the file whole?"
             )
-            self.fault(self.place, message)
+            self.say(
+                template + " If so, correct that line.",
+                stated=self.fields["NUMBER VOTERS"],
+                count=voters,
+            )
         ballots = [(count, self._tiers(body, goods, line)) for line, count, body in counted]
         self.finish()
         return ballots
 
     def _tiers(self, body: str, goods: dict[int, str], line: int) -> list[list[int]]:
-        place, compact = f"{self.place}, line {line}", "".join(body.split())
+        compact = "".join(body.split())
         if not _BODY.fullmatch(compact) or re.search(r"\d\s+\d", body):
-            self.fault(place, f'{quote(body)} is not an order. Write one such as "1,{{2,4}},3".')
+            self.say('{text:q} is not an order. Write one such as "1,{{2,4}},3".', line, text=body)
             return []
         found = (tied or alone for tied, alone in _TIER.findall(compact))
         tiers = [list(map(int, tier.split(","))) if tier else [] for tier in found]
         uses = Counter(j for tier in tiers for j in tier)
         for j in (j for j in uses if uses[j] > 1 or j not in goods):
             what = "is listed twice" if j in goods else "is not named in the header"
-            self.fault(place, f"alternative {j} {what}. Correct the ballot.")
+            self.say("alternative {number} {what}. Correct the ballot.", line, number=j, what=what)
         if self.kind == "cat" and len(tiers) != len(self.categories):
-            message = f"has {len(tiers)} categories, not {len(self.categories)}."
-            self.fault(place, f"{quote(body)} {message} Write an empty one as {{}}.")
+            template = "{text:q} has {count} categories, not {all}. Write an empty one as {{}}."
+            self.say(template, line, text=body, count=len(tiers), all=len(self.categories))
         if self.kind in ("soc", "toc") and len(uses) < len(goods):
-            message = f"ranks {len(uses)} of {len(goods)} alternatives. Complete it, or change "
-            self.fault(place, f"{quote(body)} {message}the DATA TYPE to {self.kind[:2]}i.")
+            template = "{text:q} ranks {count} of {all}. Complete it, or use DATA TYPE {other}."
+            self.say(
+                template,
+                line,
+                text=body,
+                count=len(uses),
+                all=len(goods),
+                other=self.kind[:2] + "i",
+            )
         return tiers if self.kind == "cat" else [tier for tier in tiers if tier]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from evenhand.model.errors import quote
 from evenhand.model.limits import Group
+from evenhand.model.messages import Message
 from evenhand.model.name_order import name_order
 from evenhand.model.rules import Quota, Rules
 from evenhand.model.sizes import CREDIT_DECIMALS, MAX_COPIES, MAX_CREDITS, MAX_VALUES, NO_LIMIT
@@ -33,9 +34,8 @@ class RuleFields(Fields):
     def count_values(self, more: int, place: str) -> None:
         self.stated += more
         if self.stated > MAX_VALUES:
-            self.fault(
-                place, f"the input is past the limit of {MAX_VALUES:,} values. Leave out zeros."
-            )
+            template = "the input is past the limit of {most:,} values. Leave out zeros."
+            self.fault(place, Message(template, most=MAX_VALUES))
             self.finish()
 
     def good(self, name: object, place: str) -> int:
@@ -44,9 +44,9 @@ class RuleFields(Fields):
     def _index(self, name: object, place: str, known: Mapping[str, int], kind: str) -> int:
         if isinstance(name, str) and name in known:
             return known[name]
-        what = f"{'an' if kind == 'agent' else 'a'} {kind}"
-        message = f'{quote(name)} is not {what}. Correct it, or add it to "{kind}s".'
-        self.fault(place, message + self.hint(name, known))
+        what = "an agent" if kind == "agent" else "a good"
+        template = 'is not {what}. Correct it, or add it to "{field}s".{hint}'
+        self.reject(place, name, template, what=what, field=kind, hint=self.hint(name, known))
         return -1
 
     def good_set(self, given: object, place: str) -> frozenset[int]:
@@ -59,7 +59,7 @@ class RuleFields(Fields):
         found: set[int] = set()
         for name in names:
             if (index := self._index(name, place, known, kind)) in found and index >= 0:
-                self.fault(place, f"{quote(name)} is listed twice. List it once.")
+                self.reject(place, name, "is listed twice. List it once.")
             found.add(index)
         return frozenset(found)
 
@@ -75,23 +75,23 @@ class RuleFields(Fields):
 
     def _range(self, given: Mapping[str, Any], place: str, is_record: bool) -> tuple[int, int]:
         if is_record and "min" not in given and "max" not in given:
-            self.fault(place, '"max" is missing. Add it, or "min", or both.')
+            self.reject(place, "max", 'is missing. Add it, or "min", or both.')
         least = self.whole(given.get("min", 0), f"{place}, min", MAX_COPIES)
         return least, self.whole(given.get("max", NO_LIMIT), f"{place}, max", NO_LIMIT)
 
     def _named(self, kind: str, found: list[tuple[Mapping[str, Any], Any, Named]]) -> list[Named]:
         """Sorted by name. Those without one are numbered by content, so order cannot matter."""
         named: dict[str, Named] = {}
-        for position, (given, _, own) in enumerate(found, 1):
+        for position, (given, _, rule) in enumerate(found, 1):
             place = f"{kind} {position}"
             if "name" in given and self.name(name := given["name"], f"{place}, name"):
                 if name in named:
-                    self.fault(place, f"the name {quote(name)} is used twice. Rename one {kind}.")
-                named[name] = replace(own, name=name)
+                    self.reject(place, name, "is used twice. Rename one {what}.", what=kind)
+                named[name] = replace(rule, name=name)
         free = (name for n in itertools.count(1) if (name := f"{kind} {n}") not in named)
-        unnamed = sorted((own for own in found if "name" not in own[0]), key=lambda own: own[1])
-        for (_, _, own), name in zip(unnamed, free, strict=False):
-            named[name] = replace(own, name=name)
+        unnamed = sorted((e for e in found if "name" not in e[0]), key=lambda entry: entry[1])
+        for (_, _, rule), name in zip(unnamed, free, strict=False):
+            named[name] = replace(rule, name=name)
         return [named[name] for name in sorted(named, key=name_order)]
 
     def _quotas(self, given: object, agents: Iterable[str]) -> list[Quota]:
@@ -103,22 +103,20 @@ class RuleFields(Fields):
             scope: list[frozenset[int] | None] = []
             for kind, names in (("good", self.goods), ("agent", known)):
                 listed = quota.get(f"{kind}s")
-                own = (
+                members = (
                     None if listed is None else self._set(listed, f"{place}, {kind}s", names, kind)
                 )
-                scope.append(None if own and len(own) == len(names) else own)
+                scope.append(None if members and len(members) == len(names) else members)
             each, or_none = (self._flag(quota, key, place) for key in ("each", "or_none"))
             least, most = self._range(quota, place, quota is entry)
             fields = each, least, most, or_none and least > 0
-            content = [[-1] if own is None else sorted(own) for own in scope], fields
+            content = [[-1] if members is None else sorted(members) for members in scope], fields
             quotas.append((quota, content, Quota("", scope[0], scope[1], *fields)))
         return self._named("quota", quotas)
 
     def _flag(self, owner: Mapping[str, Any], key: str, place: str) -> bool:
         if not isinstance(given := owner.get(key, False), bool | np.bool_):
-            self.fault(
-                f"{place}, {key}", f"{quote(given)} is not true or false. Write one of them."
-            )
+            self.reject(f"{place}, {key}", given, "is not true or false. Write one of them.")
             return False
         return bool(given)
 
@@ -127,9 +125,9 @@ class RuleFields(Fields):
         number = self.number(given, place)
         parts = Decimal(f"{number:.15g}") * _PARTS
         if number > MAX_CREDITS:
-            self.fault(place, f"{quote(given)} is past the limit of {MAX_CREDITS:,}. Lower it.")
+            self.reject(place, given, "is past the limit of {most:,}. Lower it.", most=MAX_CREDITS)
         elif parts % 1:
-            self.fault(place, f"{quote(given)} has over {CREDIT_DECIMALS} decimals. Round it.")
+            self.reject(place, given, "has over {most} decimals. Round it.", most=CREDIT_DECIMALS)
         else:
             return int(parts)
         return 0

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.model.errors import InputError, Problem
+from evenhand.model.messages import Message
 from evenhand.model.sizes import MAX_VALUES
 
 _CHUNK = 2**22
@@ -18,8 +19,9 @@ _WIDEST_LONG_TABLE = 8
 
 def check_limit(count: int, most: int, what: str, place: str) -> None:
     if count > most:
-        message = f"is past the limit of {most:,} {what}. Split the problem."
-        raise InputError(Problem(place, message))
+        counted = "{most:" + what + "}" if what in ("goods", "participants") else "{most:,} {what}"
+        template = "is past the limit of " + counted + ". Split the problem."
+        raise InputError(Problem(place, Message(template, most=most, what=what)))
 
 
 def _unquoted(text: str) -> Iterator[NDArray[np.uint8]]:

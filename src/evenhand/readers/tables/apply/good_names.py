@@ -17,7 +17,7 @@ class GoodNames:
         self._table, self._plan, self._catalog = table, plan, catalog
         self._cut: dict[tuple[int, Cell], list[Cell]] = {}
         left_out = {row.index for row in plan.rows}
-        self.rows = [entry for entry in table.body if entry[0] not in left_out]
+        self.rows = [e for e in table.body if e[0] not in left_out] if left_out else table.body
         """The rows that hold answers."""
         self.blanks: dict[str, None] = {}
         """The words, such as "none", that stand where a good's name could."""

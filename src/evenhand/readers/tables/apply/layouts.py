@@ -91,7 +91,8 @@ def _read_long(bids: Bids) -> None:
     stock = [column.index for column in plan.having("copies")][:1]
     extras = [column for column in plan.columns if column.marks or column.divisor]
     width = max(agent, good, value) + 1
-    rows = [e if len(e[1]) >= width else (e[0], e[1] + [""] * (width - len(e[1]))) for e in rows]
+    if any(len(cells) < width for _, cells in rows):
+        rows = [(row, cells + [""] * (width - len(cells))) for row, cells in rows]
     names = bids.spellings = spellings(Counter([cells[agent] for _, cells in rows]))
     goods = {cell: name for (_, cell), name in bids.names.goods.items()}
     first_rows: dict[str, dict[str, int]] = {name: {} for name in names.values() if name}

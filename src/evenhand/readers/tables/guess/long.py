@@ -207,7 +207,7 @@ def is_long(proposal: Proposal) -> bool:
         table.heading(good.index),
         "{text:q} may list {goods}, or be {a_good} itself.",
         answer("each row gives {a_participant}, {a_good} and its value", layout="long"),
-        answer("each row is {a_participant}, and nobody appears twice", layout="grid"),
+        answer("each row is {a_participant}", layout="grid"),
     )
     raise InputError(stop(doubt))
 

@@ -27,11 +27,11 @@ def second_table(columns: Columns) -> Iterator[Problem]:
     """A second table further down, whose rows would be taken for participants."""
     table, left = columns.table, columns.first.index
     body, named = table.body, set(map(key_of, columns.row_roles))
-    for position in range(1, len(body) - 1):
-        (row, cells), (above, before) = body[position], body[position - 1]
+    is_large = len(body) > _MOST_CHECKED
+    for position, ((above, before), (row, cells)) in enumerate(itertools.pairwise(body[:-1]), 1):
         gap = row - above > 1
-        apart = gap or (position > 1 and _is_title(before))
-        if (not apart and len(body) > _MOST_CHECKED) or key_of(at(cells, left)) in named:
+        apart = gap or (len(before) - before.count("") == 1 and position > 1)
+        if (is_large and not apart) or key_of(at(cells, left)) in named:
             continue
         spot = row, filled(cells)[0], cells[filled(cells)[0]]
         if len(filled(cells)) > 1 and table.repeats_header(cells):
@@ -41,13 +41,9 @@ def second_table(columns: Columns) -> Iterator[Problem]:
                 "rows belong to the first, delete this one. Otherwise give it a file of its own.",
             )
         elif _is_header(columns, cells, body[position + 1][1], apart) or (
-            gap and _lists_goods(columns, position + _is_title(cells))
+            gap and _lists_goods(columns, position + (len(filled(cells)) == 1))
         ):
             yield table.fault(spot, "{text:q} starts a second table, below the first. " + ONE_TABLE)
-
-
-def _is_title(cells: list[Cell]) -> bool:
-    return len(cells) - cells.count("") == 1
 
 
 def _is_header(columns: Columns, cells: list[Cell], below: list[Cell], apart: bool) -> bool:

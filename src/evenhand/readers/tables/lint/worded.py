@@ -16,7 +16,7 @@ from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.lint import scales
 from evenhand.readers.tables.numbers import is_number
-from evenhand.readers.tables.slots import are_times
+from evenhand.readers.tables.slots import are_times, is_time
 from evenhand.readers.tables.table import Spot
 
 Scale = Mapping[str, float | str]
@@ -48,8 +48,9 @@ def lists_of_goods(columns: Columns, bids: Bids) -> list[Problem]:
     column = max(lists, key=lambda column: sum(len(text_of(cell)) for cell in column.sample))
     fix: dict[str, Any] = {"layout": "list"}
     if len(values) > 1 and not column.question:
-        are_weeks = are_times([column.header for column in lists])
-        fix["values"] = list(map(columns.name, lists)) if are_weeks else columns.name(column)
+        weeks = [other for other in samples if is_time(other.header)]
+        are_weeks = column in weeks and are_times([other.header for other in weeks])
+        fix["values"] = list(map(columns.name, weeks)) if are_weeks else columns.name(column)
     answers = [answer("each cell lists several {goods}", **fix)]
     if not options.ranked:
         answers.append(answer("it lists them with the best first", **fix, ranks=True))
