@@ -1,7 +1,18 @@
 """The page asks about doubts, keeps red for faults, and drops nothing that was filled in."""
 
 import pytest
-from browsing import answer, bundles, cell, choose_job, divide, paste_into, press, settle
+from browsing import (
+    answer,
+    bundles,
+    cell,
+    choose_job,
+    divide,
+    download,
+    paste_into,
+    press,
+    settle,
+    upload,
+)
 
 expect = pytest.importorskip("playwright.sync_api").expect
 RED = ".problems:not(:empty):visible, .held-up .blocks:visible, [aria-invalid=true]:visible"
@@ -25,22 +36,26 @@ def test_each_doubtful_column_is_one_question_that_must_be_answered(opening):
         for onward in "Continue", "3 Rules":
             press(page, onward)
             expect(page.locator("#wishes-questions")).to_be_focused()
-        questions.filter(has_text=header).get_by_role("button", name="Leave").first.click()
+        questions.filter(has_text=header).get_by_text("It does not count").click()
         settle(page)
     expect(questions).to_have_count(0)
     press(page, "Continue")
     expect(page.locator("#counted")).to_have_text("6 students and 3 courses.")
 
 
-def test_a_doubt_can_be_answered_no(opening):
+def test_an_answer_that_changes_nothing_holds_and_is_not_asked_for_again(opening, tmp_path):
     page = opening
     enter(page, "Something else", "Name\tx\ty\tz\nAlfa\t1\t2\t3\nBravo\t3\t1\t2\n")
+    press(page, "1 is the best")
     press(page, "Continue")
-    expect(page.locator("#wishes-questions")).to_be_focused()
-    page.locator("#wishes-questions .tools button:not(.link)").last.click()
-    settle(page)
+    press(page, "Divide")
+    expect(page.locator("#rules-questions")).to_be_focused()
+    press(page, "They may get several")
     divide(page)
-    expect(page.locator("#report header")).not_to_contain_text("ranks")
+    upload(page, download(page, "Save", tmp_path), "#open")
+    press(page, "3 Rules")
+    divide(page)
+    expect(page.locator("#report header")).not_to_contain_text("may get several")
 
 
 def test_red_goes_as_soon_as_the_fault_is_mended(opening):

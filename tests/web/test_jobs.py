@@ -43,6 +43,8 @@ def test_each_example_on_a_phone(opening, name, command, tmp_path, monkeypatch):
     page.set_viewport_size({"width": 340, "height": 640})
     choose_job(page, job.title)
     for step in "Try an invented example", "Continue", "Divide":
+        if (name, step) == ("reviewers", "Divide"):
+            press(page, "No paper is missing")
         assert not page.locator(":is(.problems, .asked, .cautions) li:visible").all_inner_texts()
         press(page, step)
         assert fits(page)
@@ -221,8 +223,9 @@ def test_a_registrar_pastes_seats_and_types_a_timetable(opening, tmp_path):
     page = opening
     choose_job(page, "Fill courses")
     upload(page, FIELD / "tied-ranks.csv")
-    expect(page.locator("#table-warnings")).to_contain_text("ranks")
-    page.get_by_label("Yes, 1 is a first choice").check()
+    expect(page.locator("#wishes-questions")).to_contain_text("ranks or ratings")
+    press(page, "1 is the best")
+    expect(page.get_by_label("Yes, 1 is a first choice")).to_be_checked()
     expect(page.locator("#understood")).to_contain_text('"Tides" (rank 1)')
     press(page, "Continue")
     paste_into(page, page.get_by_label("Seats: Tides"), "3\n3\n1\n1\n")
@@ -240,7 +243,6 @@ def test_a_rota_never_uses_a_day_marked_no(opening, tmp_path):
     choose_job(page, "Fill shifts or tasks")
     upload(page, FIELD / "no-means-no.csv")
     expect(page.get_by_label("What no means")).to_have_value("forbidden")
-    press(page, "Use these answers")
     press(page, "Continue")
     expect(page.locator("#cautions .blocks")).to_contain_text("Thu")
     press(page, "Divide anyway, as close to the rules as possible")
@@ -256,12 +258,9 @@ def test_a_rota_from_ticks_keeps_to_what_was_ticked(opening, tmp_path):
     page = opening
     choose_job(page, "Fill shifts or tasks")
     upload(page, FIELD / "checkbox-one-cell.csv")
-    page.locator("#wishes-problems .tools button").first.click()
-    settle(page)
+    press(page, "Each cell lists several shifts")
     press(page, "Continue")
     answer(page, "People on each shift", 2)
-    page.locator("#cautions .tools button").first.click()
-    settle(page)
     divide(page)
     assert {name: len(own) for name, own in bundles(page, tmp_path).items()} == {
         "Alfa": 2,

@@ -104,6 +104,8 @@ def test_names_are_text_everywhere(page, awkward_names, command, tmp_path, monke
     expect(page.locator("#wishes-problems")).to_contain_text(names[0])
     cell(page, "B2").fill("1")
     press(page, "Continue")
+    press(page, "A higher number is better")
+    press(page, "Continue")
     answer(page, f"Minimum: {names[1]}", 1)
     page.get_by_text("Give or refuse a good to someone").click()
     for name in names:
@@ -188,14 +190,14 @@ def test_a_workbook_and_checking_its_result(page, command, saved, tmp_path):
 
 
 def test_fixing_a_bad_cell_far_down(page, tmp_path):
-    lines = ["name;x;y", *(f"p{i};1,5;{'-4' if i == 90 else i}" for i in range(100))]
+    lines = ["name;x;y", *(f"p{i};1,5;{'4?' if i == 90 else i}" for i in range(100))]
     (path := tmp_path / "values.csv").write_text("\n".join(lines))
     upload(page, path)
     reload(page)
     press(page, "values.csv, cell C92")
     expect(cell(page, "C92")).to_be_focused()
     expect(cell(page, "C92")).to_have_attribute("aria-invalid", "true")
-    expect(page.locator("#cell-problem")).to_contain_text("-4")
+    expect(page.locator("#cell-problem")).to_contain_text("4?")
     page.keyboard.type("4")
     reload(page)
     divide(page)

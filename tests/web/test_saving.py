@@ -154,7 +154,7 @@ def test_each_job_is_saved_opened_after_a_restart_and_changed(tab, address, comm
     resaved = saved_again_by_libreoffice(workbooks, tmp_path / "calc")
     for workbook in resaved:
         done = command("verify", workbook)
-        assert (done.status, done.err) == (0, ""), workbook.name
+        assert (done.status, done.out[:9]) == (0, "Verified."), (workbook.name, done.err)
     upload(page, tmp_path / "calc" / "workshops.xlsx", "#open")
     assert bundles(page, tmp_path) == first["workshops"]
 

@@ -1,6 +1,7 @@
 """The page's controls, one for each argument of `load` and `allocate`, in each job's words."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -41,10 +42,11 @@ def label(job: Job, name: str) -> str:
     return job.say(job.labels.get(name, CONTROLS[name].label))
 
 
-def texts(arguments: Any) -> dict[str, str]:
+def texts(arguments: Mapping[str, Any]) -> dict[str, str]:
     """What the controls hold for these arguments. Files have no text."""
-    if arguments.get("ranks"):  # Its control is that of the longer spelling.
-        arguments = {**arguments, "ranks": None, "answers": "rank"}
+    arguments = dict(arguments)
+    if "ranks" in arguments:  # Its control is that of the longer spelling.
+        arguments["answers"] = "rank" if arguments.pop("ranks") else arguments.get("answers")
     return {
         name: CONTROLS[name].written(value)
         for name, value in arguments.items()

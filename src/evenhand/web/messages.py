@@ -102,13 +102,16 @@ class PageWords(Vocabulary):
     def shown(self, said: Problem | str) -> Shown:
         """A message with a button for each fix. Its `controls` are those that its words name."""
         problem = as_problem(said)
-        buttons = list(filter(None, map(self.button, problem.fixes)))
+        key, buttons = message_key(problem), []
+        for fix in problem.fixes:
+            if button := self.button(fix):
+                buttons.append(button if fix.options else button | {"confirms": key})
         text = problem.message
         if buttons and isinstance(text, Message):
             text = text.without_remedy()
         words = replace(self, named=[])
         return {
-            "key": message_key(problem),
+            "key": key,
             "place": printable(worded(problem.place, words)),
             "message": printable(worded(text, words)),
             "cell": problem.cell,

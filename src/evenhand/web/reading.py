@@ -124,16 +124,14 @@ class _Reading:
         return [problem for problem in self._open_problems if not _has_answers(problem)]
 
     def questions(self) -> list[Shown]:
-        """Each doubt with its answers. One that did not stop the reading can be answered "no"."""
+        """Each doubt about the table. One that did not stop the reading can be answered "no"."""
         words = self.submission.words
         asked = [words.shown(problem) for problem in self._open_problems if _has_answers(problem)]
         for warning in filter(_asks_about_table, self._warnings):
             question = words.shown(warning)
             if len(question["fixes"]) < 2:
-                question["fixes"].append({"label": "No, leave it as it is"})
-            for answer in question["fixes"]:
-                if not answer.get("options") and not answer.get("parts"):
-                    answer["confirms"] = question["key"]
+                no = {"label": "No, leave it as it is", "confirms": question["key"]}
+                question["fixes"].append(no)
             asked.append(question)
         return asked
 
@@ -225,7 +223,9 @@ class _Reading:
         if not self.problems:
             states = any(row[1] for row in table.rows[1:] if len(row) > 1)
             cautions = Cautions(submission, instance, seen, self.rows, states).all()
-            shown |= {"cautions": cautions + warnings, "loads": seen.loads}
+            shown["cautions"] = cautions + [said for said in warnings if len(said["fixes"]) < 2]
+            shown["rule_questions"] = [said for said in warnings if len(said["fixes"]) >= 2]
+            shown["loads"] = seen.loads
         return shown
 
 

@@ -124,7 +124,10 @@ interface Answer {
 interface Reading extends Answer {
   rows?: Rows | null;
   table?: Table | null;
+  /** About the table. The user cannot go on to the rules until they are answered. */
   questions?: Message[];
+  /** Nothing is divided until these are answered. */
+  rule_questions?: Message[];
   participants?: string[];
   counted?: string;
   meaning?: string[];

@@ -223,17 +223,12 @@ async function isClearToDivide() {
   const reading = (await finishForms()) && (await read());
   if (!reading) return false;
   const open = openAtWishes(reading);
-  if (open) {
-    const isHere = state.step === "rules" && open === "wishes-questions";
-    if (isHere) holdUp("rules", "rules-questions");
-    else holdUp("wishes", open);
-  } else if (reading.problems) {
-    holdUp("rules", "rules-problems");
-  } else if (reading.cautions?.some(({ blocks, key }) => blocks || !seen.has(key))) {
-    holdUp("rules", "cautions");
-  } else {
-    return true;
-  }
+  const hasNewCaution = reading.cautions?.some(({ blocks, key }) => blocks || !seen.has(key));
+  if (open) holdUp("wishes", open);
+  else if (reading.problems) holdUp("rules", "rules-problems");
+  else if (reading.rule_questions?.length) holdUp("rules", "rules-questions");
+  else if (hasNewCaution) holdUp("rules", "cautions");
+  else return true;
   return false;
 }
 

@@ -14,7 +14,7 @@ const HINTS = new Map([
 ]);
 
 /** @param {number} column @returns {string} */
-function letters(column) {
+export function letters(column) {
   const before = column >= 26 ? letters(Math.floor(column / 26) - 1) : "";
   return before + String.fromCharCode(65 + (column % 26));
 }
@@ -49,6 +49,8 @@ export class Grid {
   #first = [0, 0];
   /** The message for each cell at fault. @type {Map<string, string>} */
   #faults = new Map();
+  /** The cells that a question is about. @type {Set<string>} */
+  #asked = new Set();
   #table = $("grid", HTMLTableElement);
   #onEdit;
   #onTable;
@@ -97,8 +99,9 @@ export class Grid {
     this.#drawRoles();
   }
 
-  /** @param {Message[]} problems */
-  mark(problems) {
+  /** @param {Message[]} problems @param {Message[]} questions */
+  mark(problems, questions) {
+    this.#asked = new Set(questions.map(({ cell }) => String(cell)));
     const atCells = problems.filter(({ cell }) => cell);
     this.#faults = new Map(atCells.map(({ cell, message }) => [String(cell), message]));
     $("cell-problem").textContent = "";
@@ -213,6 +216,7 @@ export class Grid {
     const fault = this.#faults.get(`${row},${column}`);
     input.ariaLabel = `${letters(column)}${row + 1} ${about}`.trim();
     input.title = fault ?? "";
+    input.classList.toggle("in-question", this.#asked.has(`${row},${column}`));
     input.ariaInvalid = String(fault !== undefined);
   }
 

@@ -5,6 +5,7 @@ import { $, all, button, element, isOutdated, named, reveal } from "./dom.js";
 import { letValuesFall } from "./falling.js";
 import { attempt, changed, divide, goTo, onDraw, read, view } from "./flow.js";
 import { setGoods } from "./goods.js";
+import { letters } from "./grid.js";
 import { grid } from "./source.js";
 import { job, state } from "./state.js";
 
@@ -40,7 +41,14 @@ function toCell(cell) {
   grid.focus(...cell);
 }
 
-/** @param {Message} message */
+/** @param {Fix} fix */
+const fixButton = (fix) => button(named(fix.label), () => attempt(() => apply(fix)), "");
+
+/** @param {string} name */
+const controlLink = (name) =>
+  button(`Go to “${job().controls[name].label}”`, () => toControl(name));
+
+/** A fault or a warning, after its place. @param {Message} message */
 function item({ place, message, cell, controls = [], fixes = [], blocks }) {
   const made = element("li", { className: blocks ? "blocks" : "" });
   if (place) {
@@ -48,32 +56,39 @@ function item({ place, message, cell, controls = [], fixes = [], blocks }) {
     made.append(element("bdi", {}, where), ": ");
   }
   made.append(message);
-  const tools = [
-    ...fixes.map((fix) => button(named(fix.label), () => attempt(() => apply(fix)), "")),
-    ...controls.map((name) =>
-      button(`Go to “${job().controls[name].label}”`, () => toControl(name)),
-    ),
-  ];
+  const tools = [...fixes.map(fixButton), ...controls.map(controlLink)];
   if (tools.length) made.append(element("div", { className: "tools" }, ...tools));
   return made;
 }
 
+/** A question comes first, then its answers, and its place last. @param {Message} message */
+function question({ place = "", message, cell, fixes = [] }) {
+  const where =
+    cell && state.input.rows
+      ? button(`Show cell ${letters(cell[1])}${cell[0] + 1}`, () => toCell(cell))
+      : element("bdi", { className: "aside" }, place);
+  const tools = element("div", { className: "tools" }, ...fixes.map(fixButton), where);
+  return element("li", {}, message.charAt(0).toUpperCase() + message.slice(1), tools);
+}
+
 /** @param {HTMLElement} box @param {Message[] | undefined} messages */
-function show(box, messages, heading = "") {
+function show(box, messages, heading = "", line = item) {
   if (!isOutdated(box, messages, heading)) return;
   box.replaceChildren();
   if (!messages?.length) return;
-  const items = messages.slice(0, MOST_SHOWN).map(item);
+  const items = messages.slice(0, MOST_SHOWN).map(line);
   if (messages.length > items.length) {
     items.push(element("li", {}, `And ${messages.length - items.length} more.`));
   }
   box.append(element("strong", {}, heading), element("ul", {}, ...items));
 }
 
-/** @param {number} count */
-function questionsHeading(count) {
-  if (view.isHeldUp) return `Please answer ${count > 1 ? "these" : "this"} first`;
-  return count > 1 ? `${count} questions about your table` : "A question about your table";
+/** @param {HTMLElement} box @param {Message[] | undefined} questions */
+function ask(box, questions) {
+  const count = questions?.length ?? 0;
+  const first = count > 1 ? `${count} questions` : "A question";
+  const again = `Please answer ${count > 1 ? "these" : "this"} first`;
+  show(box, questions, view.isHeldUp ? again : `${first} before you go on`, question);
 }
 
 onDraw(() => {
@@ -84,7 +99,8 @@ onDraw(() => {
     if (refusal?.box === box.id) show(box, refusal.problems, refusal.heading);
     else show(box, box.id === faulty ? problems : undefined, "This needs a change first.");
   }
-  for (const box of all(".asked")) show(box, questions, questionsHeading(questions?.length ?? 0));
+  ask($("wishes-questions"), questions);
+  ask($("rules-questions"), reading?.rule_questions);
   show($("notices"), view.notices);
   show($("table-warnings"), warnings, "Good to know");
   show($("cautions"), cautions, "Before you divide");

@@ -175,7 +175,9 @@ onDraw(() => {
     ? `${lost.name} is too large for the browser to keep over a reload. Please choose it again.`
     : "The browser cannot keep this input over a reload, so save it before you leave.";
   if (isOutdated($("grid"), rows)) grid.show(rows ?? [], !file);
-  if (isOutdated($("cell-problem"), view.reading)) grid.mark(view.reading?.problems ?? []);
+  if (isOutdated($("cell-problem"), view.reading)) {
+    grid.mark(view.reading?.problems ?? [], view.reading?.questions ?? []);
+  }
 });
 
 onGoingOn(async () => {
