@@ -42,20 +42,20 @@ def complete(
         _note_several_copies(draft, options, instance)
     if defaults.get("only_asked") if options.only_asked is None else options.only_asked:
         instance = with_only_asked(instance)
-        draft.notes.append(note("Nobody gets {a_good} that they did not ask for."))
+        draft.notes.append(note("Nobody gets {a_good} that they did not ask for.", kind="assumed"))
     loads, is_even = None, options.even_loads
     if is_even is None and options.min_goods is None and options.max_goods is None:
         is_even = defaults.get("even_loads")
     if is_even:
         instance, loads = with_even_loads(instance, draft.notes)
-    draft.notes += explain(draft, instance)
+    draft.notes += explain(draft, instance, has_even_loads=loads is not None)
     return replace(instance, notes=tuple(draft.notes), details=draft.details), loads
 
 
 def _note_several_copies(draft: Draft, options: Options, instance: Instance) -> None:
     if draft.rest.get("max_copies") == 1:
         template = "Nobody gets two {copies} of {a_good}. {--max-copies N} allows more."
-        draft.notes.append(note(template))
+        draft.notes.append(note(template, kind="assumed"))
     elif ((instance.max_copies > 1) & (instance.max_goods > 1)).any():
         template = "One {participant} may take several {copies} of {a_good}."
         if isinstance(options.fill, int) or draft.minimums:
@@ -147,7 +147,9 @@ def _fill_copies(draft: Draft, options: Options) -> None:
     draft.goods.update({good: count or 1 for good, count in least.items()})
     more = " {--goods FILE} or {--copies N} gives more."
     if single := [good for good, count in least.items() if not count]:
-        draft.notes.append(note("{Which} has one {copy}." + more, which=draft.each_of(single)))
+        draft.notes.append(
+            note("{Which} has one {copy}." + more, kind="assumed", which=draft.each_of(single))
+        )
     if count := len(unstated) - len(single):
         template = "For {count:goods} with a minimum and no supply, the minimum is the supply too."
         draft.notes.append(note(template + more, count=count))
@@ -210,7 +212,9 @@ def _state_minimums(draft: Draft, options: Options) -> None:
         if all(least == draft.goods[good] for least, same in by_minimum.items() for good in same):
             amount = "every {copy}"
         template = "{Which} gives out " + amount + (", or none." if options.may_close else ".")
-        draft.notes.append(note(template, which=draft.each_of(goods), low=low, high=high))
+        draft.notes.append(
+            note(template, kind="assumed", which=draft.each_of(goods), low=low, high=high)
+        )
 
 
 def _quotas(draft: Draft) -> Sequence[Any]:

@@ -103,5 +103,6 @@ def borda_note(deepest: int) -> Message:
     return note(
         "Ranks became points: rank 1 is worth {deepest}, each further rank 1 less, and an "
         "unranked {good} 0.",
+        kind="assumed",
         deepest=deepest,
     )

@@ -18,8 +18,9 @@ def with_even_loads(instance: Instance, notes: list[str]) -> tuple[Instance, tup
 
     Someone who may not have such a load, or cannot reach it, gets the nearest that they can.
     """
-    total, least = int(instance.copies.sum()), instance.rules.min_goods
-    most = np.minimum(instance.max_goods, _within_reach(instance))
+    by_agent, by_good = _within_reach(instance)
+    total = int(np.minimum(instance.copies, by_good).sum())
+    least, most = instance.rules.min_goods, np.minimum(instance.max_goods, by_agent)
 
     def given_out(load: int) -> int:
         return int(np.minimum(np.maximum(load, least), most).sum())
@@ -40,14 +41,18 @@ def with_even_loads(instance: Instance, notes: list[str]) -> tuple[Instance, tup
     return replace(instance, rules=rules, max_goods=max_goods), (low, high)
 
 
-def _within_reach(instance: Instance) -> Ints:
-    """How many copies each agent could take of the goods that are not forbidden to them."""
+def _within_reach(instance: Instance) -> tuple[Ints, Ints]:
+    """The most copies that each agent could take, and that each good could give out."""
     copies, caps = instance.copies, instance.max_copies
-    distinct, position = np.unique(caps, return_inverse=True)
-    reach: Ints = np.array([np.minimum(copies, cap).sum() for cap in distinct])[position]
+    by_agent, by_good = np.zeros_like(caps), np.zeros_like(copies)
+    for cap, count in zip(*np.unique(caps, return_counts=True), strict=True):
+        by_agent[caps == cap] = np.minimum(copies, cap).sum()
+        by_good += count * np.minimum(copies, cap)
     for agent, goods in instance.forbidden.items():
-        reach[agent] -= np.minimum(copies[list(goods)], caps[agent]).sum()
-    return reach
+        barred = np.minimum(copies[list(goods)], caps[agent])
+        by_agent[agent] -= barred.sum()
+        by_good[list(goods)] -= barred
+    return by_agent, by_good
 
 
 def with_only_asked(instance: Instance) -> Instance:

@@ -16,10 +16,11 @@ from evenhand.readers.questions import answer, ask
 _SAMPLED_AGENTS = 200
 
 
-def explain(draft: Draft, instance: Instance) -> Iterator[Message]:
+def explain(draft: Draft, instance: Instance, has_even_loads: bool) -> Iterator[Message]:
     if draft.is_table:
         yield _example(draft)
-        yield _load(instance)
+    if draft.is_table and not has_even_loads:
+        yield _load(instance).replaced(kind="assumed")
     if draft.is_table and draft.deepest_rank and _may_want_one_each(instance):
         template = "{A_participant} may get several {goods}, while another gets none."
         yield ask(

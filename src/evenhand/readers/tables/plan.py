@@ -20,7 +20,8 @@ class ColumnPlan:
     role: str
     """One of `options.ROLES`. A table of goods has roles of its own."""
     reason: str = ""
-    """Why the role is in doubt, if it is: "headless", "unbracketed" or "position"."""
+    """How it came by its role, where that matters: it is "headless", "unbracketed" in a form, a
+    choice by its "position" alone, or has the "timestamps" that say which answer counts."""
     good: str = ""
     """In a grid, the good that the column values."""
     rank: int = 0
@@ -78,7 +79,7 @@ class Plan:
     @property
     def unused(self) -> list[ColumnPlan]:
         """The columns that have no effect on who gets what."""
-        return self.having("ignore", "detail")
+        return [c for c in self.having("ignore", "detail") if c.reason != "timestamps"]
 
     @property
     def is_grid(self) -> bool:

@@ -28,6 +28,7 @@ def leave_out_duplicates(proposal: Proposal, keyed: Iterable[tuple[object, Respo
         by_key.setdefault(key, []).append(response)
     repeated = [rows for rows in by_key.values() if len(rows) > 1]
     orders = _date_orders(proposal, stamps[-1]) if stamps and repeated else []
+    proposal.take(stamps[-1:] if repeated else [], "ignore", reason="timestamps")
     for rows in repeated:
         if any(len({key_of(at(r.cells, c.index)) for r in rows} - {""}) > 1 for c in personal):
             continue

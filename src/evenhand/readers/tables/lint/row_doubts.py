@@ -113,7 +113,9 @@ class RowDoubts:
         """For a row of whole numbers that is called like a unit, or that dwarfs the others."""
         bids, key = self.bids, words.squashed(response.name)
         sample, bidder = bids.plain_values(), bids.agents.get(response.name)
-        values = list(bidder.values.values()) if bidder and sample else []
+        values = (
+            list(bidder.values.values()) if bidder and sample and not bids.answers.scaled else []
+        )
         if not values or not all(isinstance(v, float) and v.is_integer() for v in values):
             return None
         if words.least(key):
