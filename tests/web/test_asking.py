@@ -85,6 +85,18 @@ def test_too_few_places_are_red_only_once_they_stop_a_division(opening):
     expect(page.locator(RED)).to_have_count(0)
 
 
+def test_a_newcomer_gets_a_column_where_the_goods_run_down_the_side(opening, tmp_path):
+    page = opening
+    enter(page, "Divide belongings", "Item\tAlfa\tBravo\nwatch\t10\t70\nrug\t50\t15\nvase\t0\t0\n")
+    press(page, "Each row is an object")
+    divide(page)
+    press(page, "Change and divide again")
+    press(page, "Add an heir in the table")
+    page.keyboard.type("Charlie\n20\n30\n40")
+    divide(page)
+    assert bundles(page, tmp_path)["Charlie"] == {"vase": 1}
+
+
 def test_what_was_filled_in_but_not_added_still_counts(opening, tmp_path):
     page = opening
     choose_job(page, "Divide belongings")

@@ -171,6 +171,14 @@ def test_forbidding_what_nobody_asked_for_has_a_limit():
     assert problem["fixes"][0]["options"] == {"only_asked": "no"}
 
 
+def test_a_column_in_doubt_is_no_fault_beside_a_table_of_goods(tmp_path):
+    rows = [["Student", "GPA", "Art"], *([f"S{i}", f"3.{i}5", f"{90 - i}"] for i in range(6))]
+    (goods := tmp_path / "seats.csv").write_text("course,seats\nArt,6\n")
+    answer = shown(sent(None, "courses", table=rows, goods=goods))
+    assert [question["cell"] for question in answer["questions"]] == [(0, 1)]
+    assert "problems" not in answer
+
+
 def test_the_least_change_ends_a_clash():
     path = ROOT / "examples" / "workshops.csv"
     rows = shown(sent(path, "workshops"))["goods"]["rows"]

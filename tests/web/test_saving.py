@@ -251,8 +251,8 @@ def test_private_turns_save_the_outcome_without_points(opening, awkward_names, t
     choose_job(page, "Divide belongings")
     press(page, "Take turns in private")
     page.fill("#heirs", f"{heir}\nBravo")
-    page.fill("#objects", "piano\nclock")
-    for name, points in (heir, [73, 27]), ("Bravo", [41, 59]):
+    page.fill("#objects", "piano\nclock\nvase")
+    for name, points in (heir, [73, 27, 0]), ("Bravo", [41, 59, 0]):
         take_turn(page, name, points, "quince")
         press(page, "Done, hide my points")
     press(page, "Save")
@@ -271,5 +271,6 @@ def test_private_turns_save_the_outcome_without_points(opening, awkward_names, t
     upload(page, workbook, "#open")
     assert page.locator("#report tbody tr").all_text_contents() == [f"{heir}piano", "Bravoclock"]
     press(page, "2 Wishes")
+    expect(page.locator("#objects")).to_have_value("piano\nclock\nvase")
     expect(page.locator("#heirs")).to_have_value(f"{heir}\nBravo")
     assert page.locator("main :is(img, script)").count() == 0

@@ -38,7 +38,7 @@ def opened(saved: SavedJob, workbook: Upload) -> Answer:
     words = PageWords.of(job, options)
     shown: Shown = {"job": job.name, "input": {"options": options}, "files": {}, "notices": []}
     if saved.wishes is None:
-        return Answer(shown | _outcome(saved.bundles or {}, options, words))
+        return Answer(shown | _outcome(saved, options, words))
 
     run = Run(job, Document(saved.wishes), dict(saved.reading), dict(saved.dividing))
     seen = run.understand()
@@ -87,21 +87,22 @@ def _add_input(shown: Shown, run: Run) -> None:
     shown["input"]["rows"] = None
     shown["files"]["file"] = _sent(run.source.upload)
     if goods := run.reading.get("goods"):
-        if rows := _rows_under(GOODS_HEADER, Document(goods)):
+        if rows := _rows_under(GOODS_HEADER, goods):
             shown["input"]["goodsRows"] = [GOODS_HEADER, *rows]
         else:
             shown["files"]["goods"] = _sent(goods)
     if pairs := run.reading.get("pairs"):
-        rows = _rows_under(PAIRS_HEADER, Document(pairs))
+        rows = _rows_under(PAIRS_HEADER, pairs)
         if 0 < len(rows) <= MOST_LISTED_PAIRS and all(row[-1] in PAIR_RULES for row in rows):
             shown["input"]["pairRows"] = rows
         else:
             shown["files"]["pairs"] = _sent(pairs)
 
 
-def _rows_under(header: Sequence[str], file: Document) -> Rows:
+def _rows_under(header: Sequence[str], upload: Upload | None) -> Rows:
     """The rows of a table like one that the page writes, so that it can be edited as before."""
-    if file.kind not in ("text", "workbook") or len(file.sheets) > 1:
+    file = upload and Document(upload)
+    if not file or file.kind not in ("text", "workbook") or len(file.sheets) > 1:
         return []
     first, *rows = file.rows() or [[]]
     if first != list(header) or any(len(row) > len(header) for row in rows):
@@ -130,15 +131,19 @@ def _earlier(saved: SavedJob, workbook: Upload) -> Bundles | None:
     return bundles
 
 
-def _outcome(bundles: Bundles, options: Shown, words: PageWords) -> Shown:
-    """After private turns: who gets what, and the two lists for taking turns again."""
-    objects = dict.fromkeys(good for bundle in bundles.values() for good in bundle)
-    turns = {"heirs": "\n".join(bundles), "objects": "\n".join(objects), "claims": []}
-    rows = [(named(name), named_listing(bundle, len(objects))) for name, bundle in bundles.items()]
+def _outcome(saved: SavedJob, options: Shown, words: PageWords) -> Shown:
+    """After private turns: who gets what, and all that is known for taking turns again."""
+    bundles = saved.bundles or {}
+    given = dict.fromkeys(good for bundle in bundles.values() for good in bundle)
+    listed = _rows_under(GOODS_HEADER, saved.reading.get("goods"))
+    left = {row[0]: 1 for row in listed if row[0] not in given}
+    turns = {"heirs": "\n".join(bundles), "objects": "\n".join([*given, *left]), "claims": []}
+    pairs = _rows_under(PAIRS_HEADER, saved.reading.get("pairs"))
+    rows = [(named(name), named_listing(bundle, len(given))) for name, bundle in bundles.items()]
     table = Table((words.job.say("{Participant}"), "Gets"), rows, ())
     return {
-        "input": {"options": options, "turns": turns},
-        "html": render("outcome.html", "evenhand.web", outcome=table),
+        "input": {"options": options, "turns": turns, "pairRows": pairs},
+        "html": render("outcome.html", "evenhand.web", outcome=table, left=left),
         "downloads": [],
         "command": "",
         "stopped": "done",

@@ -121,7 +121,13 @@ class _Reading:
         return [problem for problem in self.problems if not (self._words and _asks_scale(problem))]
 
     def faults(self) -> list[Problem]:
-        return [problem for problem in self._open_problems if not _has_answers(problem)]
+        """But for those at a cell that is being asked about, since the answer may end them."""
+        asked = {problem.cell for problem in self._open_problems if _has_answers(problem)} - {None}
+        return [
+            problem
+            for problem in self._open_problems
+            if not _has_answers(problem) and problem.cell not in asked
+        ]
 
     def questions(self) -> list[Shown]:
         """Each doubt about the table. One that did not stop the reading can be answered "no"."""

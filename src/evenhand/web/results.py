@@ -14,6 +14,7 @@ from evenhand.reports.json_file import to_json
 from evenhand.reports.prose import unmarked
 from evenhand.reports.verdict import verdict
 from evenhand.web.downloads import Division
+from evenhand.web.edited import GOODS_HEADER, GOODS_NAME, as_csv
 from evenhand.web.messages import PageWords, Shown
 from evenhand.web.review import SHOWN_GOODS
 from evenhand.web.run import Run
@@ -51,7 +52,9 @@ def result_answer(
 
 
 def private_answer(run: Run, instance: Instance, result: Result, words: PageWords) -> Answer:
-    saved = replace(run.saved(None), wishes=None)
+    """After private turns. Only the saved table of goods then tells of objects that nobody got."""
+    goods = as_csv(GOODS_NAME, [GOODS_HEADER, *([good] for good in instance.goods)])
+    saved = replace(run.adding(goods=goods).saved(None), wishes=None)
     division = Division(instance, result, words.job, tuple(run.order), saved)
     return Answer(_shown(division), division)
 

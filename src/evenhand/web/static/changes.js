@@ -137,7 +137,7 @@ $("to-newcomer").onclick = () =>
     await takeChanges();
     showPanel(false);
     goTo("wishes");
-    $("add-row").click();
+    $(view.reading?.table?.transposed ? "add-column" : "add-row").click();
   });
 $("change-toggle").onclick = () => showPanel(Boolean($("change").hidden));
 keep.onchange = () => {

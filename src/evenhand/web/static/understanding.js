@@ -3,7 +3,7 @@
 import { $, all, choose, element, field, isOutdated, named, reveal } from "./dom.js";
 import { changed, onDraw, onGoingOn, view } from "./flow.js";
 import { grid } from "./source.js";
-import { job, state } from "./state.js";
+import { job, say, state } from "./state.js";
 
 /** @type {Choice[]} */
 const MEANINGS = [
@@ -39,6 +39,9 @@ function drawRoles(table) {
   const { columns = [], header_row = 0 } = table && !table.transposed ? table : {};
   const byIndex = new Map(columns.map((column) => [column.index, column]));
   $("roles-help").hidden = !columns.length;
+  $("add-row").textContent = say(table?.transposed ? "+ {Good}" : "+ {Participant}");
+  $("add-column").textContent = say(table?.transposed ? "+ {Participant}" : "+ Column");
+  $("editor").classList.toggle("transposed", Boolean(table?.transposed));
   grid.explainColumns(header_row, (index) => {
     const column = byIndex.get(index);
     if (!column) return null;
@@ -92,6 +95,8 @@ onDraw(() => {
   const { table, counted = "", meaning = [] } = reading ?? {};
   drawBest();
   $("words").classList.toggle("open-question", Boolean(table?.asks_words));
+  const isAwaited = view.isHeldUp && table?.asks_words;
+  $("words-first").textContent = isAwaited ? "Please check these, and use them, first." : "";
   if (isOutdated($("roles-help"), reading, state.input.rows)) drawRoles(table);
   if (!isOutdated($("understood"), reading)) return;
   $("counted").textContent = counted;
