@@ -199,6 +199,12 @@ def test_the_options_come_back_as_given():
     assert (opened.result, opened.bundles, opened.notes) == (None, None, ())
 
 
+def test_answered_questions_are_remembered_but_not_after_private_turns():
+    for wishes, expected in (upload(WISHES), ("key",)), (None, ()):
+        content = write_job(SavedJob(None, wishes, confirmed=("key",)))
+        assert open_job(Upload("job.xlsx", content)).confirmed == expected
+
+
 def test_options_given_now_replace_the_stored_ones():
     opened = open_job(saved_job(copies=2, ranks=True, dividing={"seed": 3}, divided=False))
     now = opened.overridden(None, {"answers": "worth", "copies": None, "transpose": False}, {})

@@ -54,6 +54,7 @@ def open_job(file: File | Document) -> SavedJob | None:
         wishes=given.get("wishes"),
         reading={name: given[name] for name in OPTIONS if name in given},
         dividing={name: given[name] for name in DIVIDING if name in given},
+        confirmed=tuple(record.confirmed),
         book=replace(book, notes=_unread_sheets(book)),
     )
 

@@ -35,6 +35,7 @@ class Record:
     """By title, the `width` of each readable sheet, and the fingerprints of its `rows`."""
     instance: dict[str, Any] | None = None
     """The instance JSON that the result was made for. It only serves to say what was edited."""
+    confirmed: Sequence[str] = ()
     bundles: Bundles | None = None
     """The outcome of private turns, which have no result with proofs."""
 

@@ -38,6 +38,8 @@ class SavedJob:
     """The arguments of `load` as given, without the job's defaults. Files are `Upload`s."""
     dividing: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `allocate` as given. `keep` is {participant: {good: count}}."""
+    confirmed: tuple[str, ...] = ()
+    """The page's keys of the questions that were answered by leaving the input as it is."""
     book: Book | None = None
 
     @property

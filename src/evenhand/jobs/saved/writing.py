@@ -51,6 +51,7 @@ def write_job(
         origins={title: sheet.origin for title, sheet in inputs.sheets.items()},
         settings=setting_texts(saved) | inputs.titles,
         kept=kept,
+        confirmed=() if private else saved.confirmed,
         result_sheets={table.name: _fingerprints(table) for table in results},
     )
 
