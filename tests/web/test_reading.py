@@ -157,10 +157,12 @@ def test_choices_for_two_time_slots_are_not_cut_to_one():
 
 def test_the_fields_of_earlier_releases_mean_what_they_did():
     table = Upload("table", b'[["name", "x", "y"], ["A", "1", ""], ["B", "2", "1"]]')
-    fields = {"preset": "reviewers", "only_chosen": "on", "ranks": "on", "max_goods": "1"}
+    fields = {"preset": "reviewers", "only_chosen": "on", "ranks": "on", "max_goods": "2"}
+    fields["even_loads"] = "on"
     instance = loaded(Submission({"table": table}, fields))[1]
     assert instance.copies.tolist() == [1, 1]  # That field never stood for the job's defaults.
     assert instance.to_dict()["agents"]["A"]["forbidden"] == ["y"]
+    assert instance.max_goods.tolist() == [2, 2]
     assert instance.vocabulary.good.one == "paper"
 
 
@@ -190,6 +192,17 @@ def test_the_least_change_ends_a_clash():
     fixed = sent(path, "workshops", goods_table=rows, **clash["fixes"][0]["options"])
     assert not messages(shown(fixed))
     assert "html" in shown(fixed, "divide")
+
+
+def test_even_loads_that_clash_can_be_given_up():
+    rows = [
+        ["Name", "a", "b", "c", "d"],
+        ["A", *["yes"] * 4],
+        *([n, "yes", *["no"] * 3] for n in "BC"),
+    ]
+    (clash,) = shown(sent(None, "shifts", table=rows))["cautions"]
+    (fix,) = (fix for fix in clash["fixes"] if fix["label"] == "Let the loads be uneven")
+    assert not messages(shown(sent(None, "shifts", table=rows, **fix["options"])))
 
 
 def test_a_light_member_leaves_the_other_loads_even(repeated, tmp_path):

@@ -100,8 +100,6 @@ class Cautions:
             elif rule in _BOUNDS and np.ptp(_bounds(instance, rule)) == 0:
                 widest = min if change["side"] == "min" else max
                 bounds[rule] = widest(bounds.get(rule, to), to)
-            elif rule in _LOADS and is_even:
-                return {"label": "Let the loads be uneven", "options": {"even_loads": "no"}}
             else:
                 return None
         options = {rule: f"{to:.15g}" for rule, to in bounds.items()}

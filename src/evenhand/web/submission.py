@@ -17,8 +17,6 @@ from evenhand.web.messages import PageWords
 
 Rows = list[list[str]]
 
-_EARLIER_NAMES = {"only_asked": "only_chosen"}
-
 
 @dataclass(frozen=True)
 class Submission:
@@ -34,6 +32,16 @@ class Submission:
     files: Mapping[str, Upload]
     fields: Mapping[str, str]
 
+    @cached_property
+    def _controls(self) -> Mapping[str, str]:
+        """A form without "job" is one of an earlier release, and is read as it was then."""
+        if "job" in self.fields:
+            return self.fields
+        fields = {"only_asked": self.fields.get("only_chosen", ""), **self.fields}
+        if fields.get("min_goods") or fields.get("max_goods"):
+            fields.pop("even_loads", None)
+        return fields
+
     @property
     def job(self) -> Job:
         return PAGE_JOBS.get(self.text("job"), NO_JOB)
@@ -48,7 +56,7 @@ class Submission:
         return bool(self.text("private"))
 
     def text(self, name: str) -> str:
-        return self.fields.get(name, self.fields.get(_EARLIER_NAMES.get(name, ""), "")).strip()
+        return self._controls.get(name, "").strip()
 
     def arguments(self, names: Iterable[str]) -> dict[str, Any]:
         """What these controls hold, where they are not empty. Files are left out."""
