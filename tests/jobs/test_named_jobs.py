@@ -186,3 +186,9 @@ def test_the_plan_accounts_for_every_column_and_special_row(command):
 def test_a_missing_supply_is_explained_before_the_clash(command):
     done = command("allocate", EXAMPLES / "workshops.csv", "--job", "workshops")
     assert done.status == 3 and "only 5 places, and 30 pupils need 30" in done.err
+
+
+def test_the_report_says_once_that_papers_without_bids_are_unknown(command, tmp_path):
+    report = tmp_path / "report.html"
+    command("allocate", EXAMPLES / "reviews.csv", "--job", "reviewers", "-o", report)
+    assert report.read_text("utf-8").count("nobody bid on are unknown") == 1

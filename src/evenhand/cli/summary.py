@@ -14,6 +14,7 @@ from evenhand.reports.rule_words import stated_rules
 from evenhand.reports.standing import Standing
 from evenhand.reports.summary import remarks
 from evenhand.reports.troubles import SHOWN
+from evenhand.reports.unread import other_warnings
 from evenhand.reports.verdict import verdict_on
 
 SHOWN_GOODS = 12
@@ -27,7 +28,7 @@ def show(standing: Standing) -> None:
     verdict = verdict_on(standing)
     for line in verdict.lines():
         say(line)
-    if instance.warnings:
+    if other_warnings(instance):
         say("Check the warnings on the input, which may not have been read as you meant it.")
     _follow_ups(standing)
     _people(standing)

@@ -4,13 +4,14 @@ import itertools
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import redirect_stdout
+from functools import partial
 
 from evenhand.cli.terminal import table, warn
 from evenhand.model.instance import Instance
 from evenhand.model.messages import fill, kind_of
 from evenhand.readers.files.workbook import column_letters
 from evenhand.readers.options import ROLES, ROW_ROLES
-from evenhand.readers.tables.plan import Plan
+from evenhand.readers.tables.plan import ColumnPlan, Plan
 
 SHOWN_HEADERS = 8
 SHOWN_LINES = 20
@@ -50,14 +51,19 @@ def _show_plan(plan: Plan, instance: Instance) -> None:
 
 
 def _columns(plan: Plan) -> Iterator[tuple[str, str, str]]:
-    """A line for each run of columns that have the same role."""
-    for role, run in itertools.groupby(plan.columns, lambda column: column.role):
+    """A line for each run of columns that are read alike."""
+    for meaning, run in itertools.groupby(plan.columns, partial(_meaning, plan)):
         columns = list(run)
         place = _place(columns[0].index, columns[-1].index, is_row=plan.transposed)
-        meaning = ROLES[role]
-        if role == "value" and plan.answers == "rank":
-            meaning += ", as ranks"
         yield place, _headers([column.good or column.header for column in columns]), meaning
+
+
+def _meaning(plan: Plan, column: ColumnPlan) -> str:
+    if column.reason == "timestamps":
+        return "Which answer counts"
+    if column.role == "value" and plan.answers == "rank":
+        return f"{ROLES['value']}, as ranks"
+    return ROLES[column.role]
 
 
 def _rows(plan: Plan) -> Iterator[tuple[str, str, str]]:

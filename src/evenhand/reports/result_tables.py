@@ -20,6 +20,7 @@ from evenhand.reports.rule_words import stated_rules
 from evenhand.reports.standing import Standing
 from evenhand.reports.summary import routine_notes
 from evenhand.reports.tabular import BY_AGENT, Cell, Column, NamedTable, csv_file, workbook
+from evenhand.reports.unread import other_warnings
 from evenhand.reports.verdict import verdict_on
 
 _HOLDINGS = (
@@ -62,7 +63,7 @@ def _summary(standing: Standing) -> Iterator[Sequence[Cell]]:
     first, *rest = verdict_on(standing).lines()
     yield ["verdict", first]
     yield from (["also", line] for line in rest)
-    yield from (["warning", str(warning)] for warning in instance.warnings)
+    yield from (["warning", str(warning)] for warning in other_warnings(instance))
     yield from (["caution", finding.text] for finding in cautions(standing))
     yield from (["rule", unmarked(rule)] for rule in stated_rules(instance, standing.words, None))
     yield ["worst ratio", result.worst_ratio]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from evenhand.model.errors import printable, quote
 from evenhand.model.instance import Instance
-from evenhand.model.messages import Message
+from evenhand.model.messages import Message, kind_of
 from evenhand.reports.finding import Finding
 from evenhand.reports.prose import named, series
 
@@ -31,6 +31,11 @@ def unknown_goods(instance: Instance) -> Iterator[Finding]:
     """Keeps "All 9 papers have 3 reviews" from hiding a tenth that nobody bid for."""
     for note in _notes(instance, "goods_unknown"):
         yield Finding("goods unknown", "warn", printable(note))
+
+
+def other_warnings(instance: Instance) -> list[str]:
+    """The warnings on the input, but for the one that the verdict states in full."""
+    return [warning for warning in instance.warnings if kind_of(warning) != "goods_unknown"]
 
 
 def _quoted(names: list[str]) -> str:

@@ -22,6 +22,7 @@ from evenhand.reports.rule_words import stated_rules
 from evenhand.reports.standing import CROWD, Standing
 from evenhand.reports.summary import remarks, routine_notes
 from evenhand.reports.tabular import for_page
+from evenhand.reports.unread import other_warnings
 from evenhand.reports.verdict import verdict_on
 
 BATCH = 50
@@ -70,6 +71,7 @@ def report_body(
         private=private,
         by_shares=standing.by_shares and not private,
         findings=verdict_on(standing).findings,
+        warnings=other_warnings(instance),
         cautions=list(cautions(standing)),
         follow_ups={table.name: for_page(table) for table in follow_ups(standing)},
         rules=stated_rules(instance, standing.words),
