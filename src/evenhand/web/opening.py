@@ -20,7 +20,8 @@ from evenhand.reports.stored import verified_result
 from evenhand.web.controls import texts
 from evenhand.web.edited import GOODS_HEADER, PAIRS_HEADER
 from evenhand.web.limits import MOST_LISTED_PAIRS
-from evenhand.web.messages import PageWords, Shown, as_problem, message_key
+from evenhand.web.messages import PageWords, Shown
+from evenhand.web.reading import without_confirmed
 from evenhand.web.results import Answer, bundles_json, result_answer
 from evenhand.web.run import Run
 from evenhand.web.submission import Rows
@@ -42,20 +43,20 @@ def opened(saved: SavedJob, workbook: Upload) -> Answer:
 
     run = Run(job, Document(saved.wishes), dict(saved.reading), dict(saved.dividing))
     seen = run.understand()
-    run = _with_real_files(run, goods_order(seen))
+    run = replace(_with_real_files(run), order=goods_order(seen), confirmed=saved.confirmed)
     _add_input(shown, run)
     notices: Sequence[Problem | str] = ()
     answer = Answer({})
     try:
         answer = _stored_answer(saved, run, seen, words)
     except InputError as error:
-        notices = ["This workbook cannot be read as it is now.", *error.problems]
+        notices = [
+            "This workbook cannot be read as it is now.",
+            *map(saved.located, error.problems),
+        ]
     except VerificationError as error:
         notices = [_EDITED, *(error.problems[1:] or error.problems)]
-    if answer.division:
-        warnings = seen.instance.warnings if seen.instance else ()
-        shown["input"]["confirmed"] = [message_key(as_problem(warning)) for warning in warnings]
-    elif earlier := _earlier(saved, workbook):
+    if not answer.division and (earlier := _earlier(saved, workbook)):
         shown["files"]["earlier"] = _sent(_kept_file(earlier))
         shown["input"] |= {"keeps": True, "isSettled": True}
     notices = [*notices, *saved.notes]
@@ -63,7 +64,7 @@ def opened(saved: SavedJob, workbook: Upload) -> Answer:
     return replace(answer, shown=answer.shown | shown)
 
 
-def _with_real_files(run: Run, order: Sequence[str]) -> Run:
+def _with_real_files(run: Run) -> Run:
     """The sheets of a saved job as files, which the browser can hold and the command can read."""
     reading = {
         name: as_file(given) if isinstance(given, Upload) else given
@@ -72,7 +73,7 @@ def _with_real_files(run: Run, order: Sequence[str]) -> Run:
     dividing = dict(run.dividing)
     if kept := dividing.get("keep"):
         dividing["keep"] = _kept_file(kept)
-    return Run(run.job, Document(as_file(run.source.upload)), reading, dividing, order)
+    return Run(run.job, Document(as_file(run.source.upload)), reading, dividing)
 
 
 def _kept_file(bundles: Bundles) -> Upload:
@@ -84,7 +85,7 @@ def _sent(file: Upload) -> Shown:
 
 
 def _add_input(shown: Shown, run: Run) -> None:
-    shown["input"]["rows"] = None
+    shown["input"] |= {"rows": None, "confirmed": run.confirmed}
     shown["files"]["file"] = _sent(run.source.upload)
     if goods := run.reading.get("goods"):
         if rows := _rows_under(GOODS_HEADER, goods):
@@ -114,7 +115,7 @@ def _stored_answer(saved: SavedJob, run: Run, seen: Understanding, words: PageWo
     """The result, checked afresh. A job that was saved before dividing has none."""
     if saved.result is None:
         return Answer({})
-    instance = in_words(instance_of(seen), words)
+    instance = in_words(without_confirmed(instance_of(seen), run.confirmed), words)
     data = stored_result(saved, instance)
     result = replace(verified_result(instance, data), seed=saved.dividing.get("seed", 0))
     if data.get("stopped") in ("time-limit", "interrupted"):

@@ -1,6 +1,6 @@
 """Reading a submission, and all that the page shows of it before dividing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -46,16 +46,20 @@ def loaded(submission: Submission) -> tuple[Run, Instance]:
     return run, _for_page(instance_of(seen), submission)
 
 
+def without_confirmed(instance: Instance, keys: Collection[str]) -> Instance:
+    """The instance without the doubts that the user has settled."""
+    settled = [text for text in instance.warnings if message_key(as_problem(text)) in keys]
+    return replace(
+        instance,
+        notes=tuple(text for text in instance.notes if text not in settled),
+        warnings=tuple(text for text in instance.warnings if text not in settled),
+    )
+
+
 def _for_page(instance: Instance, submission: Submission) -> Instance:
-    """Without the doubts that the user has settled. Notes may quote values, so can be private."""
-    confirmed = submission.listed("confirmed")
-    settled = [text for text in instance.warnings if message_key(as_problem(text)) in confirmed]
-
-    def unsettled(notes: Iterable[str]) -> tuple[str, ...]:
-        return () if submission.is_private else tuple(n for n in notes if n not in settled)
-
-    notes, warnings = unsettled(instance.notes), unsettled(instance.warnings)
-    return in_words(replace(instance, notes=notes, warnings=warnings), submission.words)
+    if submission.is_private:  # Notes may quote values.
+        instance = replace(instance, notes=(), warnings=())
+    return in_words(without_confirmed(instance, submission.listed("confirmed")), submission.words)
 
 
 def _typed_goods(submission: Submission) -> GoodsTable | None:

@@ -36,6 +36,8 @@ class Run:
     """Those of `allocate`."""
     order: Sequence[str] = ()
     """The goods in the organiser's order, as far as there is one."""
+    confirmed: tuple[str, ...] = ()
+    """The keys of the questions to which the answer was that the input was read rightly."""
 
     @property
     def job_name(self) -> str | None:
@@ -57,7 +59,9 @@ class Run:
     def saved(self, kept: Any) -> SavedJob:
         """`kept` are the bundles in the file that `dividing` keeps, if there is one."""
         dividing = self.dividing | {"keep": kept}
-        return SavedJob(self.job_name, self.source.upload, self.reading, dividing)
+        return SavedJob(
+            self.job_name, self.source.upload, self.reading, dividing, confirmed=self.confirmed
+        )
 
     def files(self) -> dict[str, Upload]:
         """By the argument that takes it, each file under a name that is safe in any folder."""
@@ -116,7 +120,7 @@ def wishes_of(submission: Submission) -> Run:
             reading.pop("encoding", None)
     if file is None:
         raise InputError("There is nothing to read yet. Type a table, or choose a file.")
-    return Run(submission.job, file, reading)
+    return Run(submission.job, file, reading, confirmed=tuple(submission.listed("confirmed")))
 
 
 def with_rules(submission: Submission, wishes: Run, goods: Rows | None) -> Run:
@@ -125,7 +129,7 @@ def with_rules(submission: Submission, wishes: Run, goods: Rows | None) -> Run:
     kind = run.source.kind
     if goods and (kind == "json" or (kind == "preflib" and removed)):
         data = instance_of(replace(run, job=NO_JOB).understand()).to_dict()
-        run = Run(run.job, Document(edited.restated(data, removed)), {})
+        run = replace(run, source=Document(edited.restated(data, removed)), reading={})
     elif removed:
         run = run.adding(ignore=[*run.reading.get("ignore", ()), *removed])
     files = {name: file for name, file in submission.files.items() if name in ("goods", "pairs")}
