@@ -71,14 +71,7 @@ class Columns:
         return [column for column, entry in planned if entry.role in roles]
 
     def giving(self, column: Column, role: str) -> Mapping[str, Any]:
-        """The option that gives a column a role."""
-        if role == "name":
-            return {"agent_column": self.name(column)}
-        return (
-            {"ignore": [self.name(column)]}
-            if role == "ignore"
-            else {"roles": {self.name(column): role}}
-        )
+        return giving(self.name(column), role)
 
     def name(self, column: Column) -> str:
         """What advice calls a column: text that finds it alone, and that shells leave be."""
@@ -170,6 +163,13 @@ class Columns:
         if not colon_found or len(left.strip()) > 3 or len(right.strip()) > 3:
             return []
         return self._between(self._position(left), self._position(right) if right else end)
+
+
+def giving(name: str, role: str) -> Mapping[str, Any]:
+    """The option that gives a role to the column or the row of this name."""
+    if role == "name":
+        return {"agent_column": name}
+    return {"ignore": [name]} if role == "ignore" else {"roles": {name: role}}
 
 
 def _matches(pattern: str, key: str) -> bool:

@@ -1,6 +1,7 @@
 """Read the table of answers: cells, guess, plan, apply, and a look for trouble."""
 
 from dataclasses import replace
+from itertools import islice
 
 from evenhand.model.errors import InputError, Problem
 from evenhand.readers.assumptions import Assumptions
@@ -8,6 +9,7 @@ from evenhand.readers.draft import Catalog, Draft
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import key_in, key_of, text_of
 from evenhand.readers.options import FORBIDDEN, Options
+from evenhand.readers.questions import stop
 from evenhand.readers.tables.apply.bids import Bids
 from evenhand.readers.tables.apply.layouts import apply, draft_of
 from evenhand.readers.tables.column import Notation
@@ -18,6 +20,7 @@ from evenhand.readers.tables.guess.layout import guess
 from evenhand.readers.tables.guess.proposal import Proposal
 from evenhand.readers.tables.lint import shape
 from evenhand.readers.tables.lint.findings import lint
+from evenhand.readers.tables.lint.review import Review
 from evenhand.readers.tables.plan import Plan
 from evenhand.readers.understanding import Understanding
 
@@ -36,15 +39,14 @@ def read_table(
         assumed = replace(assumed, scale={} if options.ranked else rules)
         columns, plan, obstacles = _planned(sheet, options, assumed, catalog)
     seen.plan, seen.ranks = plan, plan.answers == "rank"
-    obstacles = (
-        [*shape.second_table(columns)][:1] or obstacles or [*shape.misfits(columns, plan)][:1]
-    )
+    obstacles = list(islice(shape.second_table(columns), 1)) or obstacles
+    obstacles = obstacles or [stop(sign) for sign in islice(shape.misfits(columns, plan), 1)]
     if obstacles:
         raise InputError(*(shape.taller_header(columns) or obstacles))
 
     bids = apply(columns.table, plan, catalog)
     seen.goods, seen.words = list(bids.goods), _words(bids, options, assumed)
-    findings = list(lint(columns, bids, assumed))
+    findings = list(lint(Review(columns, bids, assumed)))
     draft = draft_of(bids, options.max_copies)
     draft.notes[:0] = [finding for finding in findings if not isinstance(finding, Problem)]
     draft.problems = [finding for finding in findings if isinstance(finding, Problem)]

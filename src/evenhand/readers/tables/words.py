@@ -67,6 +67,9 @@ name = _any(f"(.*your|full|({_AGENTS})s?)?(full)?names?\\d?|nom|nombre|nome|naam
 first_name = _any("(.*your)?(first|given|fore)name|vorname|prenom")
 last_name = _any("(.*your)?(last|family|sur)name|nachname")
 identifier = _any(f"({_AGENTS}|response|matriculation|registration)s?({_ID})|id|uid|username")
+response_id = _any("id|responseid")
+"""Of the words for an id, those that number answers and not people."""
+task = _any("tasks?|jobs?")
 counter = _any(f"{_ID}|index|row|unnamed0")
 email = _any("(.*your)?e?mail(address|adresse)?")
 good = _any(f"({_GOODS})s?(name|title|{_ID})?")

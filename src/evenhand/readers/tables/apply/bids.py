@@ -159,8 +159,10 @@ class Bids:
                 bidder.fields.setdefault(column.role, []).append(good)
 
     def plain_values(self) -> list[list[float]]:
-        """The values of the first participants who have any, if all are numbers and no ranks."""
+        """The values of the first participants who have any, if all were given as worths."""
         bidders = itertools.islice(self.agents.values(), _SAMPLED_AGENTS)
         sample = [list(bidder.values.values()) for bidder in bidders if bidder.values]
         are_plain = all(isinstance(value, float) for values in sample for value in values)
-        return sample if are_plain and self.plan.answers == "worth" else []
+        return (
+            sample if are_plain and self.plan.answers == "worth" and not self.answers.scaled else []
+        )

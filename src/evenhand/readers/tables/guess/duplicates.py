@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from evenhand.model.errors import InputError
 from evenhand.readers.names import Cell, key_of, text_of
 from evenhand.readers.questions import answer, stop
+from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.guess.proposal import Proposal
 from evenhand.readers.tables.table import Response, at
@@ -21,7 +22,7 @@ _MOMENT = re.compile(
 def leave_out_duplicates(proposal: Proposal, keyed: Iterable[tuple[object, Response]]) -> None:
     """Of the rows with one key, keep one. But two addresses or ids may be two people."""
     unread = [c for c in proposal.having("ignore", "detail") if c.stated != "ignore"]
-    personal = [c for c in unread if c.identifies and c.key not in ("id", "responseid")]
+    personal = [c for c in unread if c.identifies and not words.response_id(c.key)]
     stamps = [c for c in unread if c.is_timestamp and c.sample]
     by_key: dict[object, list[Response]] = {}
     for key, response in keyed:

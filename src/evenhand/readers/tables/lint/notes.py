@@ -8,10 +8,8 @@ from collections.abc import Iterator
 from evenhand.model.messages import Message, note
 from evenhand.readers.draft import read_note
 from evenhand.readers.names import some, text_of
-from evenhand.readers.options import PAIR_RULES, RULE_VERBS, SETTINGS
-from evenhand.readers.tables import words
-from evenhand.readers.tables.apply.bids import Bids
-from evenhand.readers.tables.columns import Columns
+from evenhand.readers.options import PAIR_RULES, SETTINGS
+from evenhand.readers.tables.lint.review import Review
 from evenhand.readers.tables.plan import ColumnPlan
 from evenhand.readers.tables.table import Table
 
@@ -22,10 +20,11 @@ _LAYOUTS = {
     "list": "as lists of {goods} with {who}",
     "long": "as a long table with {who}, {goods} in {what} and values in {worth}",
 }
+_NUMBERED = "no column of names, so the {participants} are numbered ({--agent-column} names one)"
 _LEFT_OUT = {
     "stated": "Ignored the answers of {names}.",
     "duplicate": "Only one answer counts for {names}. The first that was left out is in {line}.",
-    "trial": "Left out {count:,} marked as a preview, a test or spam, from {line}.",
+    "trial": "Left out what is marked as a preview, a test or spam: {count:,}, from {line}.",
     "unfinished": "Left out {count:,} {count:response|responses} with no name and no answer.",
     **dict.fromkeys(("total", "tally", "note"), "Ignored {names}, from {line}."),
 }
@@ -36,11 +35,12 @@ _NEGATIVE = {
 }
 
 
-def notes(columns: Columns, bids: Bids) -> Iterator[str]:
-    yield from _about_columns(columns, bids)
-    yield from bids.table.notes()
-    yield from _about_rows(bids)
-    yield from _about_cells(columns, bids)
+def notes(review: Review) -> Iterator[str]:
+    yield from _about_columns(review)
+    yield from _about_goods(review)
+    yield from review.table.notes()
+    yield from _about_rows(review)
+    yield from _about_cells(review)
 
 
 def unused_columns(table: Table, unused: list[ColumnPlan]) -> Iterator[Message]:
@@ -50,126 +50,96 @@ def unused_columns(table: Table, unused: list[ColumnPlan]) -> Iterator[Message]:
         yield note("Ignored the " + lines + " {listed}.", kind="unused_columns", **facts)
 
 
-def _about_columns(columns: Columns, bids: Bids) -> Iterator[Message]:
-    table, plan = bids.table, bids.plan
+def _about_columns(review: Review) -> Iterator[Message]:
+    table, plan, bids = review.table, review.plan, review.bids
 
     def headers(role: str) -> str:
         return some([table.column_name(column.index) for column in plan.having(role)])
 
-    who = Message("{participants} in {names}", names=headers("name"))
-    if not plan.having("name"):
-        who = Message(
-            "no column of names, so the {participants} are numbered ({--agent-column} names one)"
-        )
+    who = Message(
+        "{participants} in {names}" if review.naming else _NUMBERED, names=headers("name")
+    )
     how = Message(_LAYOUTS[plan.layout], who=who, what=headers("good"), worth=headers("value"))
     yield read_note(len(bids.agents), len(bids.goods), table.sheet.place, how)
-    unlisted = [column for column in columns.having(plan, "value") if not column.listed]
+    for column in plan.having("value", *PAIR_RULES, *SETTINGS):
+        facts = {"header": column.header, "role": column.role}
+        if column.marks:
+            marks = some(sorted(column.marks), 3)
+            yield note("Read {marks} under {header:q} as {role}.", marks=marks, **facts)
+        elif column.divisor:
+            template = "Where a preference is 0, a positive {header:q} / {divisor} takes its place."
+            yield note(template, divisor=column.divisor, **facts)
+        elif column.role not in ("value", column.header):
+            yield note("Read the column {header:q} as {role}.", kind="plan", **facts)
+    yield from unused_columns(table, plan.unused)
+    if details := some(list(bids.details)):
+        yield note("The lists of results still show {names}.", kind="plan", names=details)
+
+
+def _about_goods(review: Review) -> Iterator[Message]:
+    plan, names, goods = review.plan, review.bids.names, list(review.bids.goods)
+    unlisted = [column for column in review.values if not column.listed]
     questions = list(dict.fromkeys(column.question[0] for column in unlisted if column.question))
     if plan.layout == "form" and len(questions) > 1:
         template = "The {goods} come from the questions {names}. {--ignore} leaves one out."
         yield note(template, names=some(questions))
-    if unlisted and plan.layout in ("grid", "list"):
-        goods = list(bids.goods)  # What is no good tends to stand at either end.
-        names = some(goods) if len(goods) <= 8 else f"{some(goods[:5])}, ..., {some(goods[-3:])}"
-        yield note("The {goods} are {names}.", kind="plan" if plan.is_grid else "", names=names)
-    if any(column.reason == "position" for column in plan.columns):
+    if unlisted and plan.layout in ("grid", "list"):  # What is no good tends to stand at an end.
+        ends = some(goods) if len(goods) <= 8 else f"{some(goods[:5])}, ..., {some(goods[-3:])}"
+        yield note("The {goods} are {names}.", kind="plan" if plan.is_grid else "", names=ends)
+    if choices := some([column.header for column in plan.columns if column.reason == "position"]):
+        yield note("The choices are under {names}, the best first.", kind="plan", names=choices)
+    if slots := some(list(names.slots())):
+        yield note("Nobody gets two {goods} in one time slot: {names}.", names=slots)
+    if activities := some(list(dict.fromkeys(names.activities.values())), 4):
+        template = "Several slots offer {names}, each with places of its own. Nobody gets the "
         yield note(
-            "The choices are under {names}, the best first.", kind="plan", names=headers("value")
-        )
-    for column in plan.columns:
-        template = ""
-        if column.marks:
-            template = "Read {marks} under {header:q} as {role}."
-        elif column.divisor:
-            template = "Where a preference is 0, a positive {header:q} / {divisor} takes its place."
-        elif column.role in PAIR_RULES and column.marks is None:
-            template = (
-                "Each {participant} " + RULE_VERBS[column.role] + " the {goods} under {header:q}."
-            )
-        elif column.role in SETTINGS and words.squashed(column.header) not in words.SETTINGS:
-            template = "Read {header:q} as each {participant}'s {role}."
-        if template:
-            marks = some(sorted(column.marks or ()), 3)
-            yield note(
-                template,
-                header=column.header,
-                role=column.role,
-                marks=marks,
-                divisor=column.divisor,
-            )
-    yield from unused_columns(table, plan.unused)
-    if bids.details:
-        yield note(
-            "The lists of results still show {names}.", kind="plan", names=some([*bids.details])
-        )
-    if slots := bids.names.slots():
-        yield note("Nobody gets two {goods} in one time slot: {names}.", names=some(list(slots)))
-    if activities := list(dict.fromkeys(bids.names.activities.values())):
-        yield note(
-            "Several slots offer {names}, each with places of its own. {--max-copies N} says how "
-            "often someone may get the same one, which is otherwise once.",
-            names=some(activities, 4),
+            template + "same one twice, unless {--max-copies N} allows it.", names=activities
         )
 
 
-def _about_rows(bids: Bids) -> Iterator[Message]:
-    table, plan = bids.table, bids.plan
+def _about_rows(review: Review) -> Iterator[Message]:
+    table, plan, bidders = review.table, review.plan, review.bids.agents.items()
     for row in plan.rows:
-        if row.role != "ignore" and row.label.lower() != row.role:
-            what = "minimum" if row.role == "min" else row.role
-            yield note("Read {label:q} as the {what} of each {good}.", label=row.label, what=what)
+        if row.role not in ("ignore", row.label):
+            template = "Read {label:q} as the {role} of each {good}."
+            yield note(template, kind="plan", label=row.label, role=row.role)
     for reason, template in _LEFT_OUT.items():
         if rows := [row for row in plan.rows if row.reason == reason]:
             names = some(list(dict.fromkeys(row.label for row in rows)))
             yield note(template, names=names, count=len(rows), line=table.line(rows[0].index))
     if plan.is_grid and table.sheet.separator and not plan.transposed:
-        last = plan.having("value")[-1].index
-        if short := [
-            response.row + 1 for response in bids.responses if len(response.cells) <= last
-        ]:
+        last = review.values[-1].index
+        if short := [row + 1 for _, row, cells in review.bids.responses if len(cells) <= last]:
             template = (
-                "Row {row} has fewer cells than the header ({count:,} in all); the rest are 0."
+                "Row {row} has fewer cells than the header ({count:,} in all). The rest are 0."
             )
             yield note(template, row=short[0], count=len(short))
-    idle = [
-        name for name, b in bids.agents.items() if not b.values and not b.fields.get("required")
-    ]
-    if idle and bids.responses:
-        yield note(
-            "Counted as {participants}, though they value nothing: {names}.", names=some(idle)
-        )
-    blank = [name for name, bidder in bids.agents.items() if "entitlement" not in bidder.fields]
-    if bids.entitlements and blank:
-        yield note("The entitlement is blank for {names}, so it is 1.", names=some(blank))
+    idle = [name for name, bidder in bidders if not (bidder.values or "required" in bidder.fields)]
+    if idle and plan.layout != "long":
+        template = "Counted as {participants}, though they value nothing: {names}."
+        yield note(template, names=some(idle))
+    if review.bids.entitlements:
+        blank = [name for name, bidder in bidders if "entitlement" not in bidder.fields]
+        if blank:
+            yield note("The entitlement is blank for {names}, so it is 1.", names=some(blank))
 
 
-def _about_cells(columns: Columns, bids: Bids) -> Iterator[Message]:
-    plan, answers = bids.plan, bids.answers
-    for spellings in bids.spellings, bids.names.spellings:
-        if changed := [cell for cell, name in spellings.items() if text_of(cell) != name]:
-            template = "Took {text:q} for {name:q}" + (
-                ", and likewise {more:,} more." if changed[1:] else "."
-            )
-            yield note(
-                template,
-                text=text_of(changed[0]),
-                name=spellings[changed[0]],
-                more=len(changed) - 1,
-            )
+def _about_cells(review: Review) -> Iterator[Message]:
+    plan, bids, answers = review.plan, review.bids, review.bids.answers
+    spellings = [*bids.spellings.items(), *bids.names.spellings.items()]
+    if changed := [(text_of(cell), name) for cell, name in spellings if text_of(cell) != name]:
+        (text, name), more = changed[0], len(changed) - 1
+        template = "Took {text:q} for {name:q}" + (", and likewise {more:,} more." if more else ".")
+        yield note(template, text=text, name=name, more=more)
     yield from bids.numbers.notes.values()
-    if blanks := [*answers.blanks, *bids.names.blanks]:
-        yield note("Read {names} as an empty cell.", names=some(blanks))
-    if used := [
-        f"{word}={text_of(worth)}" for word, worth in plan.scale.items() if word in answers.scaled
-    ]:
-        yield note("Scale: {scale}.", scale=", ".join(used))
-    elif columns.options.scale:
+    if blanks := some([*answers.blanks, *bids.names.blanks]):
+        yield note("Read {names} as an empty cell.", names=blanks)
+    if used := {word: worth for word, worth in plan.scale.items() if word in answers.scaled}:
+        yield note("Scale: {scale}.", scale=", ".join(f"{w}={text_of(used[w])}" for w in used))
+    elif review.options.scale:
         yield note("Scale: no cell holds a word of {--scale}.")
     if answers.has_negatives:
-        yield note(
-            "{A_good} to which someone gives a negative value "
-            + _NEGATIVE[plan.negative or "0"]
-            + "."
-        )
+        meaning = _NEGATIVE[plan.negative or "0"]
+        yield note("{A_good} to which someone gives a negative value {meaning}.", meaning=meaning)
     if plan.layout == "list" and plan.answers == "worth":
         yield note("Each {good} that someone lists is worth 1 to them.")

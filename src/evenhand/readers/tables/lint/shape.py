@@ -5,19 +5,21 @@ import re
 from collections.abc import Iterator
 
 from evenhand.model.errors import Problem
+from evenhand.model.messages import Message
 from evenhand.model.vocabulary import masked
 from evenhand.readers.names import Cell, key_of, text_of
-from evenhand.readers.questions import answer, stop
+from evenhand.readers.questions import answer, ask, stop
 from evenhand.readers.tables import words
 from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.numbers import is_number
 from evenhand.readers.tables.plan import Plan
 from evenhand.readers.tables.table import Row, at, filled
 
-ONE_TABLE = (
+_ONE_TABLE = (
     "A sheet holds one table: move this one to a sheet or a file of its own. If it lists the "
     "{goods}, give that file with {--goods FILE}."
 )
+_END_ROWS = 10
 _MOST_HEADER_ROWS = 4
 _MOST_CHECKED = 5000
 """In a longer table, only the rows after a gap or a title are checked."""
@@ -43,7 +45,9 @@ def second_table(columns: Columns) -> Iterator[Problem]:
         elif _is_header(columns, cells, body[position + 1][1], apart) or (
             gap and _lists_goods(columns, position + (len(filled(cells)) == 1))
         ):
-            yield table.fault(spot, "{text:q} starts a second table, below the first. " + ONE_TABLE)
+            yield table.fault(
+                spot, "{text:q} starts a second table, below the first. " + _ONE_TABLE
+            )
 
 
 def _is_header(columns: Columns, cells: list[Cell], below: list[Cell], apart: bool) -> bool:
@@ -115,9 +119,11 @@ def taller_header(columns: Columns) -> list[Problem]:
     return [stop(table.ask(spot, template, joined, count=count, lines=lines))]
 
 
-def misfits(columns: Columns, plan: Plan) -> Iterator[Problem]:
-    """Signs that a table has no header, or runs the other way."""
+def misfits(columns: Columns, plan: Plan) -> Iterator[Message]:
+    """Signs that a table has no header or another one, or runs the other way."""
     options, may_lack_header = columns.options, columns.table.sheet.labels is None
+    if plan.layout != "long":
+        yield from _header_among_answers(columns, plan)
     if plan.layout == "long" and may_lack_header:
         yield from _headless_long(columns, plan)
     if plan.layout == "long" and not options.layout:
@@ -125,13 +131,28 @@ def misfits(columns: Columns, plan: Plan) -> Iterator[Problem]:
     if plan.is_grid and not options.layout:
         if may_lack_header and options.header_rows is None:
             yield from _headless_grid(columns, plan)
-        if not plan.transposed:
-            yield from _goods_down_the_side(columns, plan)
+        yield from _goods_down_the_side(columns, plan)
     if plan.layout == "form":
         yield from _question_asked_twice(columns, plan)
 
 
-def _headless_long(columns: Columns, plan: Plan) -> Iterator[Problem]:
+def _header_among_answers(columns: Columns, plan: Plan) -> Iterator[Message]:
+    """A first or last row that is called like the column of names, and holds no values."""
+    table, left_out = columns.table, {row.index for row in plan.rows}
+    naming = (plan.having("name") or plan.columns)[0]
+    for position, (row, cells) in enumerate(table.body[:1] + table.body[1:][-1:]):
+        spot = row, naming.index, at(cells, naming.index)
+        if row in left_out or not naming.header or key_of(spot[2]) != key_of(naming.header):
+            continue
+        if table.repeats_header(cells):
+            yield Message("{text:q} repeats the header. Delete it.", **table.about(spot))
+        elif position == 0 and columns.options.header_rows is None:
+            joined = answer("it belongs to the header", header_rows=len(table.header.rows) + 1)
+            if not any(map(columns.notation.is_value, filter(None, cells))):
+                yield table.ask(spot, "{text:q} starts a row that looks like a header.", joined)
+
+
+def _headless_long(columns: Columns, plan: Plan) -> Iterator[Message]:
     table, value = columns.table, plan.having("value")[0]
     if table.header.rows and columns.notation.is_value(value.header):
         answers = [
@@ -142,21 +163,21 @@ def _headless_long(columns: Columns, plan: Plan) -> Iterator[Problem]:
         if re.match("paper|submission", first, re.I) or re.search("^~|@|^reviewer", second, re.I):
             answers.reverse()
         template = "{text:q} is a value, not a header. A first row agent,good,value would do."
-        yield stop(table.ask(table.heading(value.index), template, *answers))
+        yield table.ask(table.heading(value.index), template, *answers)
 
 
-def _sides_swapped(columns: Columns, plan: Plan) -> Iterator[Problem]:
+def _sides_swapped(columns: Columns, plan: Plan) -> Iterator[Message]:
     """A column such as "Paper" is taken for the participants merely because it comes first."""
-    agent, good = (columns.having(plan, role)[0] for role in ("name", "good"))
+    table, (agent, good) = columns.table, (columns.having(plan, r)[0] for r in ("name", "good"))
     are_goods = words.good(good.key) or any(columns.catalog.find(text_of(c)) for c in good.sample)
     if words.good(agent.key) and not agent.stated and not are_goods:
         swapped = answer("it does", **columns.giving(good, "name"))
         as_read = answer("it lists the {participants}", **columns.giving(agent, "name"))
-        spot = columns.table.heading(agent.index)
-        yield stop(columns.table.ask(spot, "{text:q} may list the {goods}.", swapped, as_read))
+        template = "{text:q} may list the {goods}."
+        yield table.ask(table.heading(agent.index), template, swapped, as_read)
 
 
-def _headless_grid(columns: Columns, plan: Plan) -> Iterator[Problem]:
+def _headless_grid(columns: Columns, plan: Plan) -> Iterator[Message]:
     """A first row that reads like a participant's, who would be lost."""
     for column in columns.having(plan, "name"):
         is_corner = not column.header or "\\" in column.header or words.counter(column.key)
@@ -165,53 +186,62 @@ def _headless_grid(columns: Columns, plan: Plan) -> Iterator[Problem]:
     unlisted = [column for column in columns.having(plan, "value") if not column.listed]
     headers = [column.header.lower() for column in unlisted]
     if headers and all(columns.notation.is_value(h) or h in words.NO_ANSWER for h in headers):
-        yield stop(
-            columns.table.ask(
-                columns.table.heading(unlisted[0].index),
-                "{text:q} looks like a value, not the name of {a_good}.",
-                answer("there is no header row, and letters may name the {goods}", header_rows=0),
-                answer("this row does name the {goods}", layout="grid"),
-            )
+        yield columns.table.ask(
+            columns.table.heading(unlisted[0].index),
+            "{text:q} looks like a value, not the name of {a_good}.",
+            answer("there is no header row, and letters may name the {goods}", header_rows=0),
+            answer("this row does name the {goods}", layout="grid"),
         )
 
 
-def _goods_down_the_side(columns: Columns, plan: Plan) -> Iterator[Problem]:
-    table, naming, goods = (
-        columns.table,
-        columns.having(plan, "name"),
-        columns.having(plan, "value"),
-    )
-    signs = [column for column in naming if words.good(column.key) and not column.stated]
-    signs += [column for column in goods if words.stock(column.key)]
-    if naming and table.body and not any(column.listed for column in goods):
-        names = (text_of(at(cells, naming[0].index)) for _, cells in table.body[:5])
-        signs += naming if all(map(columns.catalog.find, names)) else []
+def _goods_down_the_side(columns: Columns, plan: Plan) -> Iterator[Message]:
+    table, goods = columns.table, columns.having(plan, "value")
+    naming = [] if plan.transposed else columns.having(plan, "name")[:1]
+    signs = [table.heading(c.index) for c in naming if words.good(c.key) and not c.stated]
+    signs += [table.heading(c.index) for c in goods if words.stock(c.key) and not plan.transposed]
+    for column in naming if table.body else ():
+        ends = table.body[:_END_ROWS] + table.body[-_END_ROWS:]
+        names = [(row, column.index, text_of(at(cells, column.index))) for row, cells in ends]
+        are_listed = all(columns.catalog.find(name) for _, _, name in names[:5])
+        if are_listed and not any(good.listed for good in goods):
+            signs.append(table.heading(column.index))
+        left_out = {row.index for row in plan.rows}
+        signs += [
+            s for s in names if words.squashed(s[2]) in words.SETTINGS and s[0] not in left_out
+        ]
     if signs:
-        yield stop(
-            table.ask(
-                table.heading(signs[0].index),
-                "{text:q} suggests that the {goods} run down the side.",
-                answer("each row is {a_good}", transpose=True),
-                answer("each row is {a_participant}", layout="grid"),
-            )
+        yield table.ask(
+            signs[0],
+            "{text:q} suggests that the {goods} run down the side.",
+            answer("each row is {a_good}", transpose=True),
+            answer("each row is {a_participant}", layout="grid"),
         )
 
 
-def _question_asked_twice(columns: Columns, plan: Plan) -> Iterator[Problem]:
+def _question_asked_twice(columns: Columns, plan: Plan) -> Iterator[Message]:
     table, first = columns.table, dict[tuple[str, str], int]()
     for column, planned in zip(columns.having(plan, "value"), plan.having("value"), strict=True):
         earlier = first.setdefault((planned.slot, key_of(planned.good)), column.index)
         if column.question and earlier != column.index:
             asked = masked(column.question[0])
-            yield stop(
-                table.ask(
-                    table.heading(column.index),
-                    "{text:q} names the same {good} as {earlier}.",
-                    answer(
-                        "its question does not count",
-                        ignore=[asked if len(asked) < 60 else f"{asked[:50]}*"],
-                    ),
-                    answer("each question is about a time slot", layout="slots"),
-                    earlier=table.address(table.header_row, earlier),
-                )
+            pattern = asked if len(asked) < 60 else f"{asked[:50]}*"
+            yield table.ask(
+                table.heading(column.index),
+                "{text:q} names the same {good} as {earlier}.",
+                answer("its question does not count", ignore=[pattern]),
+                answer("each question is about a time slot", layout="slots"),
+                earlier=table.address(table.header_row, earlier),
             )
+
+
+def lost_rows(columns: Columns) -> Iterator[Message]:
+    """Warnings of answers in the rows that were taken for the header, or for titles."""
+    table, header = columns.table, columns.table.header.rows
+    if (columns.options.header_rows or 0) > 1 and columns.notation.is_response(header[-1][1]):
+        template = "The header includes {line}, which looks like someone's answers."
+        shorter = answer("someone gave them", header_rows=len(header) - 1)
+        yield ask(template, shorter, answer("it is a header"), line=table.line(header[-1][0]))
+    numbered = [row for row, cells in table.above if any(map(is_number, cells[1:]))]
+    if len(numbered) > 1:
+        template = "Rows {top} to {end} are not read, but look like a second table. "
+        yield ask(template + _ONE_TABLE, top=table.above[0][0] + 1, end=numbered[-1] + 1)

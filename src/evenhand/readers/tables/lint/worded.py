@@ -8,13 +8,12 @@ from typing import Any
 from evenhand.model.errors import Problem, suggest
 from evenhand.model.messages import Fix, Message
 from evenhand.readers.names import some, text_of
-from evenhand.readers.options import FORBIDDEN, PAIR_RULES, scale_text
+from evenhand.readers.options import FORBIDDEN, PAIR_RULES, Options, scale_text
 from evenhand.readers.questions import answer, stop
 from evenhand.readers.tables import list_cells, words
-from evenhand.readers.tables.apply.bids import Bids
 from evenhand.readers.tables.column import Column
-from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.lint import scales
+from evenhand.readers.tables.lint.review import Review
 from evenhand.readers.tables.numbers import is_number
 from evenhand.readers.tables.slots import are_times, is_time
 from evenhand.readers.tables.table import Spot
@@ -26,21 +25,21 @@ _MOST_COLUMNS = 50
 _SCHOOL_CLASS = re.compile(r"\d\d? ?[a-z]")
 
 
-def _by_column(columns: Columns, bids: Bids) -> dict[Column, set[str]]:
+def _by_column(review: Review) -> dict[Column, set[str]]:
     """The keys of the unknown words in each column that has some."""
     found: dict[int, set[str]] = {}
-    for key, spots in bids.words.items():
+    for key, spots in review.bids.words.items():
         for _, index, _ in spots:
             found.setdefault(index, set()).add(key)
-    return {column: found[column.index] for column in columns.all if column.index in found}
+    return {column: found[column.index] for column in review.columns.all if column.index in found}
 
 
-def lists_of_goods(columns: Columns, bids: Bids) -> list[Problem]:
+def lists_of_goods(review: Review) -> list[Problem]:
     """The question whether the words are lists of goods, if they look so."""
-    table, options, worded = columns.table, columns.options, _by_column(columns, bids)
-    if not worded or not bids.plan.is_grid or options.layout or options.scale:
+    table, options, worded = review.table, review.options, _by_column(review)
+    if not worded or not review.plan.is_grid or options.layout or options.scale:
         return []
-    values = columns.having(bids.plan, "value")
+    values = review.values
     samples = {column: list_cells.sample(table, column) for column in [*worded][:_MOST_COLUMNS]}
     lists = [column for column, sample in samples.items() if list_cells.are_lists(sample)]
     if not lists or sum(column.is_numeric and column not in worded for column in values) > 1:
@@ -50,24 +49,28 @@ def lists_of_goods(columns: Columns, bids: Bids) -> list[Problem]:
     if len(values) > 1 and not column.question:
         weeks = [other for other in samples if is_time(other.header)]
         are_weeks = column in weeks and are_times([other.header for other in weeks])
-        fix["values"] = list(map(columns.name, weeks)) if are_weeks else columns.name(column)
+        fix["values"] = (
+            list(map(review.columns.name, weeks)) if are_weeks else review.columns.name(column)
+        )
     answers = [answer("each cell lists several {goods}", **fix)]
     if not options.ranked:
         answers.append(answer("it lists them with the best first", **fix, ranks=True))
         if list_cells.are_ordered(samples[column], column.header):
             answers.reverse()
-    spot = min(spot for spots in bids.words.values() for spot in spots if spot[1] == column.index)
+    spot = min(
+        spot for spots in review.bids.words.values() for spot in spots if spot[1] == column.index
+    )
     template = "{text:q} is not a number. Answers on a scale would need {--scale}."
     return [stop(table.ask(spot, template, *answers))]
 
 
-def columns_of_other_text(columns: Columns, bids: Bids) -> list[Column]:
+def columns_of_other_text(review: Review) -> list[Column]:
     """The columns of words that are no answers. In doubt, none: advice must not drop a good."""
-    keys = _by_column(columns, bids)
-    texts = [c for c in keys if c.is_text and not _slip(sorted(keys[c]), bids.plan.scale)]
+    keys = _by_column(review)
+    texts = [c for c in keys if c.is_text and not _slip(sorted(keys[c]), review.plan.scale)]
     if not texts:
         return []
-    values, uses = columns.having(bids.plan, "value"), Counter(k for c in keys for k in keys[c])
+    values, uses = review.values, Counter(k for c in keys for k in keys[c])
     valued = [column for column in values if column not in texts]
 
     def share(column: Column, test: Callable[[str], object]) -> float:
@@ -75,7 +78,7 @@ def columns_of_other_text(columns: Columns, bids: Bids) -> list[Column]:
         return sum(bool(test(key)) for key in some_keys) / len(some_keys)
 
     def heading(column: Column) -> list[str]:
-        return columns.table.header.parts.get(column.index, [])[:-1][:1]
+        return review.table.header.parts.get(column.index, [])[:-1][:1]
 
     known = [c for c in texts if share(c, lambda key: scales.level(key) is not None) >= 1 / 2]
     answers = [c for c in texts if c in known or c.question or share(c, lambda key: uses[key] > 1)]
@@ -86,7 +89,7 @@ def columns_of_other_text(columns: Columns, bids: Bids) -> list[Column]:
         # Beside numbers, words are answers only if they are graded or stand between goods.
         goods = [c.index for c in valued if c.is_numeric and not words.trait(c.key)] or [0]
         graded = [column for column in known if not keys[column] <= words.YES | words.NO]
-        answers = answers if columns.options.scale and not are_questions else []
+        answers = answers if review.options.scale and not are_questions else []
         likely = [c for c in texts if c in graded or goods[0] < c.index < goods[-1]]
         answers += [column for column in likely if not column.header.endswith("?")]
     elif not valued and not known:  # Nothing is known of the words, so their place decides.
@@ -98,13 +101,15 @@ def columns_of_other_text(columns: Columns, bids: Bids) -> list[Column]:
     return [c for c in others if share(c, lambda k: scales.rule(k) or words.answer_rank(k)) < 1]
 
 
-def unknown_answers(columns: Columns, bids: Bids, but_in: Container[int]) -> list[Problem]:
+def unknown_answers(review: Review, but_in: Container[int]) -> list[Problem]:
     """One question for the words in all columns but some."""
-    spots = {key: [s for s in found if s[1] not in but_in] for key, found in bids.words.items()}
+    spots = {
+        key: [s for s in found if s[1] not in but_in] for key, found in review.bids.words.items()
+    }
     spots = {key: found for key, found in spots.items() if found}
     if not spots:
         return []
-    advice, answers = _advice(columns, bids, spots, but_in)
+    advice, answers = _advice(review, spots, but_in)
     template = "{text:q} is not a number."
     if len(spots) > 1:
         template += " The words are {found}."
@@ -113,17 +118,17 @@ def unknown_answers(columns: Columns, bids: Bids, but_in: Container[int]) -> lis
     found = some([text_of(cells[0][2]) for cells in spots.values()], 12)
     first = min(cells[0] for cells in spots.values())
     return [
-        stop(columns.table.ask(first, template, *answers, found=found, how=advice, kind="words"))
+        stop(review.table.ask(first, template, *answers, found=found, how=advice, kind="words"))
     ]
 
 
 def _advice(
-    columns: Columns, bids: Bids, spots: Mapping[str, list[Spot]], but_in: Container[int]
+    review: Review, spots: Mapping[str, list[Spot]], but_in: Container[int]
 ) -> tuple[str, list[Fix]]:
-    keys, ranked = list(spots), columns.options.ranked
-    given = {word: bids.plan.scale[word] for word in bids.answers.scaled}
-    given = {**(columns.options.scale or {}), **given}
-    if hint := _slip(keys, bids.plan.scale):
+    keys, ranked = list(spots), review.options.ranked
+    given = {word: review.plan.scale[word] for word in review.bids.answers.scaled}
+    given = {**(review.options.scale or {}), **given}
+    if hint := _slip(keys, review.plan.scale):
         return f"Correct it.{hint}", []
     unranked = [key for key in keys if not words.choice_rank(key)]
     are_refusals = all(scales.rule(key) or (scales.level(key) or 0) < 0 for key in unranked)
@@ -131,8 +136,10 @@ def _advice(
         return "", [answer("the answers are ranks", ranks=True)]
     if all(words.label_number(key) is not None for key in keys) and not ranked:
         return "", _for_numbered_labels(keys, given)
-    values = [column for column in columns.having(bids.plan, "value") if column.index not in but_in]
-    has_numbers = any(worth and is_number(cell) for cell, (worth, _) in bids.meanings.items())
+    values = [column for column in review.values if column.index not in but_in]
+    has_numbers = any(
+        worth and is_number(cell) for cell, (worth, _) in review.bids.meanings.items()
+    )
     if has_numbers and 2 * sum(column.is_text for column in values) < len(values):
         if (words.YES | words.NO).issuperset(keys) and not words.NO.issuperset(keys):
             ticks = scale_text(given | {key: float(key in words.YES) for key in keys})
@@ -141,7 +148,11 @@ def _advice(
             return Message("Write a number instead, or give a word its worth with {--scale}."), []
     unknown = [key for key in keys if scales.level(key) is None and not scales.rule(key)]
     answers = []
-    if 2 * len(unknown) > len(keys) and bids.plan.is_grid and _may_be_goods(columns, values, spots):
+    if (
+        2 * len(unknown) > len(keys)
+        and review.plan.is_grid
+        and _may_be_goods(review.options, values, spots)
+    ):
         if are_times([column.header for column in values]):
             answers.append(answer("they are the {goods} chosen for each time slot", layout="slots"))
         else:
@@ -170,13 +181,9 @@ def _slip(keys: list[str], scale: Scale) -> str:
     return hints[0] if all(hints) else ""
 
 
-def _may_be_goods(columns: Columns, values: list[Column], spots: Mapping[str, list[Spot]]) -> bool:
+def _may_be_goods(options: Options, values: list[Column], spots: Mapping[str, list[Spot]]) -> bool:
     """Nobody chooses a good twice, but answers on a scale recur within a row."""
-    if (
-        columns.options.layout
-        or columns.options.scale
-        or any(c.listed or c.question for c in values)
-    ):
+    if options.layout or options.scale or any(c.listed or c.question for c in values):
         return False
     are_names = all(any(map(str.isalnum, key)) for key in spots)
     return are_names and all(len({s[0] for s in found}) == len(found) for found in spots.values())
