@@ -258,7 +258,7 @@ def test_a_table_above_the_header_is_questioned_and_a_mere_gap_is_not():
 
 def test_cells_with_one_cause_are_one_fault():
     (problem,) = refusal("Name,a,b\n" + "".join(f"S{n},-1,-{n + 2}\n" for n in range(900))).problems
-    assert problem.message.endswith("The same goes for C2, B3, C3 and 1,796 more.")
+    assert "The same goes for C2, B3, C3 and 1,796 more." in problem.message
 
 
 @pytest.mark.parametrize(

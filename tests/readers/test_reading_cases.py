@@ -228,3 +228,19 @@ def test_a_job_s_words_make_no_good_of_a_consent():
 def test_even_loads_spare_whoever_can_do_fewer():
     text = "Name,a,b,c,d,e,f\nAnn,yes,,,,,\n" + "".join(f"{n}{',yes' * 6}\n" for n in "BC")
     assert sorted(map(len, bundles(read(text, job="shifts")).values())) == [1, 2, 3]
+
+
+def test_days_that_come_round_again_are_further_shifts():
+    grid = read("Name,Mon,Tue,Mon,Tue\nAnn,yes,no,yes,yes\n", job="shifts")
+    assert grid.goods == ("Mon (1)", "Mon (2)", "Tue (1)", "Tue (2)")
+    assert len(load(FOLDER / "weeks.csv", job="shifts", layout="list").goods) == 6
+
+
+def test_a_column_of_yes_and_no_beside_days_is_questioned():
+    instance = read("Name,Mon,Tue,Wed,First aider\nAnn,yes,no,yes,yes\n", job="shifts")
+    assert [warning.fix for warning in instance.warnings] == [{"ignore": ["First aider"]}]
+
+
+def test_a_column_in_question_is_not_also_missing_from_the_goods():
+    error = refusal("Name,GPA,a,b\nAnn,3.2,50,60\n", goods={"a": 1, "b": 1})
+    assert [problem.kind for problem in error.problems] == ["column-role"]

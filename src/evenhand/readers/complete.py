@@ -95,9 +95,12 @@ def _merge_copies(draft: Draft, catalog: Catalog, options: Options) -> dict[str,
     rules = catalog.groups or catalog.quotas or catalog.credits or catalog.minimums
     supplied = options.copies is not None or isinstance(options.fill, int)
     partial = not unused and (supplied or (rules and not counts))
+    in_question = {problem.place for problem in draft.problems if problem.kind == "column-role"}
     for good, name in listed.items():
         stated, copies = draft.goods[good], None if name is None else catalog.copies[name]
         about = {"place": draft.place, **draft.first_use.get(good, {}), "text": good}
+        if name is None and about["place"] in in_question:
+            continue
         if name is None and not partial and (stated is None or unused):
             hint = suggest(good, catalog.copies) if len(draft.problems) < SHOWN_PROBLEMS else ""
             template = "{text:q} is not {a_good} in {listing}. Correct it, or add it there."

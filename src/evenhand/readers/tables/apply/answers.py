@@ -20,7 +20,7 @@ _NO_VALUES = {
     "not a finite number": re.compile(r"[-+]?(nan|inf|infinity|∞)"),
 }
 _NEGATIVE = (
-    "is negative. To give such {a_good} only as a last resort, {fix}. In place of "
+    "To give such {a_good} only as a last resort, {fix}. In place of "
     '"avoid", "forbidden" never gives it, and "0" counts it as worth nothing.'
 )
 _IF_NEGATIVE = [
@@ -64,7 +64,8 @@ class Answers:
             return self._rank(cell) if self._ranked else self._numbers.amount(cell)
         except Negative:
             if (negative := self._plan.negative) is None:
-                raise BadCell(_NEGATIVE, fixes=_IF_NEGATIVE, level="question") from None
+                details = {"remedy": _NEGATIVE, "fixes": _IF_NEGATIVE, "level": "question"}
+                raise BadCell("is negative.", **details) from None
             self.has_negatives = True
             return negative if negative in PAIR_RULES else 0, ""
         except NotANumber:

@@ -108,10 +108,10 @@ def propose_choices(proposal: Proposal) -> None:
         {c: {**common, "rank": n, "slot": slots.get(c, "")} for c, n in ranks.items()}
     )
     proposal.set_aside(proposal.free)
-    for name, row, cells in responses[-1:]:
-        counts = all(at(cells, c.index) == "" or is_number(cells[c.index]) for c in ranks)
-        if counts and words.total(words.squashed(name)):
-            proposal.leave_out(row, name, "total")
+    for last in responses[-1:]:
+        cells, label = [at(last.cells, c.index) for c in ranks], last.label(has_names=True)
+        if words.total(words.squashed(label)) and all(map(is_number, filter(None, cells))):
+            proposal.leave_out(last.row, label, "total")
     leave_out_rest(proposal, responses)
 
 
@@ -199,6 +199,9 @@ def _list_columns(proposal: Proposal) -> list[Column]:
     table, used = proposal.table, [column for column in proposal.free if column.sample]
     found = [c for c in used if words.asked_rule(c.header) in (None, "min", "max", "size")] or used
     lists = [column for column in found if list_cells.are_lists(list_cells.sample(table, column))]
+    timed = [column for column in found if column.is_text and is_time(column.header)]
+    if proposal.assumed.repeats and {*lists} <= {*timed} and are_times([c.header for c in timed]):
+        return timed
     asked = {column.question[0] for column in lists if column.question}
     lists = [c for c in found if c in lists or (c.question and c.question[0] in asked)]
     lists = lists or [column for column in found if column.is_text] or found

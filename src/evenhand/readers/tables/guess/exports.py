@@ -67,7 +67,7 @@ def _propose_hotcrp(proposal: Proposal, by_word: dict[str, Column]) -> None:
     propose_long(proposal, Roles(*three) if is_whole else None)
     if notes and not notes.stated:
         keys = set(map(key_of, table.distinct(notes.index)))
-        if marks := frozenset(key for key in keys if re.search(r"\b(conflict|author)\b", key)):
+        if marks := frozenset(key for key in keys if "conflict" in key or key == "author"):
             proposal.take([notes], FORBIDDEN, marks=marks)
     if topics and not topics.stated and topics.is_numeric and not proposal.options.ranked:
         # A topic score stands in for a preference of 0, and stays below a preference of 1.

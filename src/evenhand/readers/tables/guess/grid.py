@@ -112,9 +112,13 @@ def _goods(proposal: Proposal) -> dict[Column, dict[str, Any]]:
     are_timed = is_form and len(headings) == len(parts) and are_times(labels)
     are_shifts = are_timed and all(map(is_time, items.values()))  # "Monday [9am]" excludes nothing.
     are_distinct = len(set(items.values())) == len(items)
-    if _come_round_again(proposal, list(parts.values())):
-        sessions = map(SESSION.format, occurrences(map(key_of, items.values())))
-        return {c: {"good": items[c], "slot": s} for c, s in zip(items, sessions, strict=True)}
+    repeats = "sessions" if stated == "slots" else proposal.assumed.repeats
+    counts = set(Counter(map(tuple, parts.values())).values())
+    if repeats and len(counts) == 1 and 1 not in counts:  # All headers come round again.
+        rounds = dict(zip(items, occurrences(map(key_of, items.values())), strict=True))
+        if repeats == "goods":
+            return {column: {"good": f"{items[column]} ({n})"} for column, n in rounds.items()}
+        return {c: {"good": items[c], "slot": SESSION.format(n)} for c, n in rounds.items()}
     if stated == "slots" or (are_timed and not are_shifts and not stated):
         slots = slot_names(labels)
         return {c: {"good": items[c], "slot": slots.get(headings.get(c, ""), "")} for c in parts}
@@ -125,14 +129,6 @@ def _goods(proposal: Proposal) -> dict[Column, dict[str, Any]]:
         return {column: {"good": item} for column, item in items.items()}
     start = shared_start([texts for texts in parts.values() if len(texts) > 1])
     return {column: {"good": " ".join(texts[start:] or texts)} for column, texts in parts.items()}
-
-
-def _come_round_again(proposal: Proposal, headers: list[list[str]]) -> bool:
-    """Whether all headers stand equally often, and that means several sessions."""
-    if proposal.assumed.repeats != "sessions" and proposal.options.layout != "slots":
-        return False
-    counts = set(Counter(map(tuple, headers)).values())
-    return len(counts) == 1 and 1 not in counts
 
 
 def _take_other_rows(

@@ -205,7 +205,8 @@ def is_long(proposal: Proposal) -> bool:
         return verdict
     doubt = table.ask(
         table.heading(good.index),
-        "{text:q} may list {goods}, or be {a_good} itself.",
+        "{text:q} may list {goods}, or be {a_good} itself"
+        + (", but then someone answered twice." if agent.repeats and not good.is_text else "."),
         answer("each row gives {a_participant}, {a_good} and its value", layout="long"),
         answer("each row is {a_participant}", layout="grid"),
     )

@@ -11,7 +11,9 @@ from evenhand.readers.questions import Finding, answer, stop
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.lint.review import Doubt, Review, grave, mild
+from evenhand.readers.tables.numbers import is_number
 from evenhand.readers.tables.plan import ColumnPlan
+from evenhand.readers.tables.slots import is_time
 from evenhand.readers.tables.sums import BEYOND_CHANCE, Terms, sums_beside
 from evenhand.readers.tables.table import at
 
@@ -95,7 +97,8 @@ def _no_good(review: Review, column: Column) -> Iterator[Doubt]:
         if limit or column.key.endswith(("wanted", "needed")):
             yield grave("may be a limit for each {participant}.", limit or "max_goods", "value")
         seats = " Each row takes one seat whatever its size." if column.key.endswith("size") else ""
-        yield grave("may describe the {participants}." + seats, "ignore", "entitlement", "value")
+        claim = ["entitlement"] if all(map(is_number, column.sample)) else []
+        yield grave("may describe the {participants}." + seats, "ignore", *claim, "value")
     if column.is_dates and any(other.is_numeric for other in goods):
         yield grave("holds dates, not values.")
     if column in (review.values[0], review.values[-1]) and _holds_codes(review, column):
@@ -165,14 +168,17 @@ def _unlike_goods(review: Review, column: Column) -> Iterator[Doubt]:
 
 
 def _stands_out(column: Column, goods: list[Column]) -> bool:
-    """Whether a column near either end speaks of a class or an amount, or lacks the goods' code."""
+    """Whether a column near either end speaks of a class or an amount, or is unlike the goods.
+
+    It is so if it lacks their code or their time: "Terms" by "CS101", or "Driver" by "Monday".
+    """
     if len(goods) < 3 or column not in (*goods[:_END_COLUMNS], goods[-1]):
         return False
     if words.cohort(column.key):
         return True
     if words.speaks_of_supply(column.header):
         return not all(words.speaks_of_supply(other.header) for other in goods)
-    plain = [other for other in goods if not re.search(r"\d", other.header)]  # "Terms" by "CS101"
+    plain = [c for c in goods if not (re.search(r"\d", c.header) or is_time(c.header))]
     at_an_end = plain in (goods[: len(plain)], goods[-1:])
     return column in plain and at_an_end and 4 * len(plain) <= len(goods)
 

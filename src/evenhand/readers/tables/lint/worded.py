@@ -60,8 +60,8 @@ def lists_of_goods(review: Review) -> list[Problem]:
     spot = min(
         spot for spots in review.bids.words.values() for spot in spots if spot[1] == column.index
     )
-    template = "{text:q} is not a number. Answers on a scale would need {--scale}."
-    return [stop(table.ask(spot, template, *answers))]
+    asked = table.ask(spot, "{text:q} is not a number.", *answers)
+    return [stop(asked.replaced(remedy=asked.remedy + " Answers on a scale need {--scale}."))]
 
 
 def columns_of_other_text(review: Review) -> list[Column]:
