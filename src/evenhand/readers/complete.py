@@ -207,11 +207,9 @@ def _state_minimums(draft: Draft, options: Options) -> None:
         _let_close(draft)
     if by_minimum:
         low, high, goods = min(by_minimum), max(by_minimum), [*chain(*by_minimum.values())]
-        amount = (
-            "at least its minimum, of {low:,} to {high:copies}"
-            if low < high
-            else "at least {low:copies}"
-        )
+        amount = "at least {low:copies}"
+        if low < high:
+            amount = "at least its minimum, of {low:,} to {high:copies}"
         if all(least == draft.goods[good] for least, same in by_minimum.items() for good in same):
             amount = "every {copy}"
         template = "{Which} gives out " + amount + (", or none." if options.may_close else ".")

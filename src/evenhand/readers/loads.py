@@ -28,11 +28,8 @@ def with_even_loads(instance: Instance, notes: list[str]) -> tuple[Instance, tup
     top = min(total, int(most.max()))
     high = min(bisect.bisect_left(range(top + 1), total, key=given_out), top)
     low = high - 1 if high > 0 and given_out(high) > total else high
-    template = (
-        "Even loads are {low:,} or {high:items} each."
-        if low < high
-        else "Even loads are {high:items} each."
-    )
+    span = "{low:,} or {high:items}" if low < high else "{high:items}"
+    template = "Even loads are " + span + " each."
     if fewer := [instance.agents[agent] for agent in np.flatnonzero(most < low).tolist()]:
         template += " {names} can take only fewer."
     notes.append(note(template, kind="even_loads", low=low, high=high, names=some(fewer)))

@@ -13,6 +13,7 @@ from evenhand.readers.fields import Fields
 from evenhand.readers.names import key_of
 
 Kind = Literal["tick", "whole", "number", "text", "lines", "choice", "file"]
+Panel = Literal["rules", "reading"]
 
 _TICKS = {
     **dict.fromkeys(("yes", "on", "true", "1", "x"), True),
@@ -25,7 +26,7 @@ class Option:
     """An argument of `load`. It is also a flag, a control on the page and a row of the settings."""
 
     kind: Kind
-    panel: Literal["rules", "reading"]
+    panel: Panel
     """Options about supply and rules apply to every kind of input, and the others to tables."""
     help: str
     label: str

@@ -5,6 +5,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 from evenhand.model.errors import InputError, Problem, suggest
@@ -13,7 +14,7 @@ from evenhand.model.sizes import MAX_COPIES, NO_LIMIT
 from evenhand.model.vocabulary import masked
 from evenhand.readers.fields import Fields
 from evenhand.readers.names import key_of, text_of
-from evenhand.readers.option_kinds import Kind, Option, several
+from evenhand.readers.option_kinds import Kind, Option, Panel, several
 
 FORBIDDEN = "forbidden"
 RULE_VERBS = {FORBIDDEN: "never gets", "required": "must get", "avoid": "avoids"}
@@ -57,6 +58,8 @@ LAYOUTS = {
     "openreview": "OpenReview's scores",
 }
 
+_METAVARS = {"whole": "N", "number": "N", "file": "FILE"}
+_METAVARS |= dict.fromkeys(("text", "lines", "choice"), "NAME")
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _SCALE_ENTRY = re.compile(r"([^=]+)=([^,;=]+)(?:[,;]\s*|\Z)")
 _SCALE_FORM = "Write it as yes=2,maybe=0.5,no=0,conflict=forbidden."
@@ -136,16 +139,14 @@ def _entries(text: object) -> list[tuple[Any, Any]]:
     return entries
 
 
-def _rule(kind: Kind, help: str, label: str, metavar: str | None = None, **more: Any) -> Any:
-    return field(
-        default=None, metadata={Option: Option(kind, "rules", help, label, metavar, **more)}
-    )
+def _declared(
+    panel: Panel, kind: Kind, help: str, label: str, metavar: str = "", **more: Any
+) -> Any:
+    declared = Option(kind, panel, help, label, metavar or _METAVARS.get(kind), **more)
+    return field(default=None, metadata={Option: declared})
 
 
-def _reading(kind: Kind, help: str, label: str, metavar: str | None = None, **more: Any) -> Any:
-    return field(
-        default=None, metadata={Option: Option(kind, "reading", help, label, metavar, **more)}
-    )
+_rule, _reading = partial(_declared, "rules"), partial(_declared, "reading")
 
 
 @dataclass(frozen=True)
@@ -153,36 +154,27 @@ class Options:
     """The checked arguments of `load`. None stands for an option that was not given."""
 
     goods: Any = _rule(
-        "file",
-        "A table of goods, with copies, minimums and groups.",
-        "The table of {goods}",
-        "FILE",
+        "file", "A table of goods, with copies, minimums and groups.", "The table of {goods}"
     )
-    copies: int | None = _rule("whole", "Copies of each good.", "{Copies} per {good}", "N")
+    copies: int | None = _rule("whole", "Copies of each good.", "{Copies} per {good}")
     max_goods: int | None = _rule(
-        "whole",
-        "Most copies in one bundle.",
-        "Most {goods} each",
-        "N",
-        hint="no limit",
-        most=NO_LIMIT,
+        "whole", "Most copies in one bundle.", "Most {goods} each", hint="no limit", most=NO_LIMIT
     )
     max_copies: int | None = _rule(
         "whole",
         "Most copies of one good in a bundle.",
         "Most {copies} of one {good} each",
-        "N",
         hint="no limit",
         most=NO_LIMIT,
     )
     min_goods: int | None = _rule(
-        "whole", "Fewest copies in one bundle.", "Fewest {goods} each", "N", hint="0"
+        "whole", "Fewest copies in one bundle.", "Fewest {goods} each", hint="0"
     )
     min_credits: float | None = _rule(
-        "number", "Fewest credits in one bundle.", "Fewest credits each", "N", hint="0"
+        "number", "Fewest credits in one bundle.", "Fewest credits each", hint="0"
     )
     max_credits: float | None = _rule(
-        "number", "Most credits in one bundle.", "Most credits each", "N", hint="no limit"
+        "number", "Most credits in one bundle.", "Most credits each", hint="no limit"
     )
     fill: int | str | None = _rule(
         "text",
@@ -210,10 +202,7 @@ class Options:
         can_be_off=True,
     )
     pairs: Any = _rule(
-        "file",
-        "A table of required, forbidden and avoided pairs.",
-        "Upload a file of pairs",
-        "FILE",
+        "file", "A table of required, forbidden and avoided pairs.", "Upload a file of pairs"
     )
     answers: str | None = _reading(
         "choice",
@@ -247,17 +236,16 @@ class Options:
         choices={"first": "The first answer counts", "last": "The last answer counts"},
     )
     sheet: str | None = _reading(
-        "text", "The sheet that holds the values.", "Sheet of the workbook", "NAME"
+        "text", "The sheet that holds the values.", "Sheet of the workbook"
     )
     layout: str | None = _reading(
         "choice",
         "grid, long, form, choices, list, slots or openreview.",
         "Shape of the table",
-        "NAME",
         choices=LAYOUTS,
     )
     agent_column: str | None = _reading(
-        "text", "The column that names the participants.", "Column of names", "NAME"
+        "text", "The column that names the participants.", "Column of names"
     )
     values: tuple[str, ...] | None = _reading(
         "lines",
@@ -278,11 +266,10 @@ class Options:
         "lines",
         "Leave out a column or a row; * matches anything. Repeatable.",
         "Columns or rows to leave out",
-        "NAME",
         hint="one on each line",
     )
     header_rows: int | None = _reading(
-        "whole", "Join N rows to make the header.", "Rows in the header", "N", hint="1", most=20
+        "whole", "Join N rows to make the header.", "Rows in the header", hint="1", most=20
     )
     transpose: bool | None = _reading(
         "tick", "The goods run down the side of the grid.", "Each row is {a_good}"
@@ -297,7 +284,7 @@ class Options:
     )
     """The decimal mark itself."""
     encoding: str | None = _reading(
-        "text", "The encoding of a text file, such as cp1251.", "Encoding of the file", "NAME"
+        "text", "The encoding of a text file, such as cp1251.", "Encoding of the file"
     )
 
     @staticmethod

@@ -40,10 +40,10 @@ def read_ordinary(
     """
     known = frozenset(("values", *wholes, *apart))
     records = [
-        own
-        if type(own) is dict and type(own.get("values")) is dict and known.issuperset(own)
+        agent
+        if type(agent) is dict and type(agent.get("values")) is dict and known.issuperset(agent)
         else _EMPTY
-        for own in agents
+        for agent in agents
     ]
     values = list(map(dict.get, records, repeat("values"), repeat(_EMPTY)))
     sizes = np.fromiter(map(len, values), np.int64, len(values))
@@ -75,7 +75,7 @@ def read_ordinary(
 def _floats(numbers: list[Any]) -> Floats:
     """NaN stands for anything but a plain number."""
     if not _NUMBERS.issuperset(map(type, numbers)):
-        numbers = [own if type(own) in _NUMBERS else np.nan for own in numbers]
+        numbers = [number if type(number) in _NUMBERS else np.nan for number in numbers]
     try:
         return np.fromiter(numbers, float, len(numbers))
     except OverflowError:

@@ -79,10 +79,8 @@ class Sources:
         found.notes += self.notes
         self.seen.goods, self.seen.ranks = list(found.goods), found.deepest_rank is not None
         merge(found, self.catalog, self.options)
+        may_add_names = self.assumed.needs_every_good and found.is_table and not self.catalog.place
         for sheet in self.pairs:
-            may_add_names = (
-                self.assumed.needs_every_good and found.is_table and not self.catalog.place
-            )
             Pairs(found, self.options, may_add_names).add(sheet)
         self.seen.goods = list(found.goods)
         instance, self.seen.loads = complete(found, self.options, self.assumed.defaults)

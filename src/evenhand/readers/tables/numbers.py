@@ -33,6 +33,11 @@ _STYLES = {
     for mark, other in (".,", ",.")
 }
 _MARK_NAMES = {".": "point", ",": "comma"}
+_READINGS = {
+    "%": "without its percent sign.",
+    ".": "with a decimal point.",
+    ",": "with a decimal comma.",
+}
 _STEP = re.compile(r"([^x×X*]+?) ?(?:[x×X*] ?([^x×X*]+))?")
 _LONGEST = 400
 
@@ -158,12 +163,8 @@ class Numbers:
 
     def _note(self, cell: str, number: float, sign: str) -> None:
         if sign not in self.notes:
-            how = (
-                "without its percent sign" if sign == "%" else f"with a decimal {_MARK_NAMES[sign]}"
-            )
-            self.notes[sign] = note(
-                "Read {text:q} as {number}, {how}.", text=cell, number=text_of(number), how=how
-            )
+            template = "Read {text:q} as {number}, " + _READINGS[sign]
+            self.notes[sign] = note(template, text=cell, number=text_of(number))
 
     def _mark(self, digits: str, unit: str, counting: bool) -> str:
         marks = _marks(digits)

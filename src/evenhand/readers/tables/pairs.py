@@ -80,10 +80,9 @@ class Pairs:
             if name and good and rule:
                 before, row = rules.setdefault((name, good), (rule, side[0]))
                 if before != rule:
-                    template = (
-                        "{good:q} is {rule} for {text:q} here, but {before} in row {row}. Keep one."
-                    )
-                    self.faults.add(who, template, good=good, rule=rule, before=before, row=row + 1)
+                    template = "{good:q} is {rule} for {text:q} here, but {before} in row {row}."
+                    facts: dict[str, Any] = {"rule": rule, "before": before, "row": row + 1}
+                    self.faults.add(who, template + " Keep one.", good=good, **facts)
         return rules
 
     def _pairs(self, plan: PairsPlan) -> Iterator[_Pair]:
@@ -144,10 +143,8 @@ class Pairs:
         if plan.layout == "grid":
             # Conflicts are few, so a grid that forbids most pairs may be one of conflicts.
             keys = [key_of(cell) for _, cells in plan.rows for cell in cells[plan.side + 1 :]]
-            ones, zeros = (
-                sum(key in words.YES for key in keys),
-                sum(key in words.NO for key in keys),
-            )
+            ones = sum(key in words.YES for key in keys)
+            zeros = sum(key in words.NO for key in keys)
             said = words.rule_kind(text_of(at(table.header.cells, plan.side))) or titled_rule(table)
             if ones and (said == FORBIDDEN or (said != "eligible" and zeros > 2 * ones)):
                 yield ask(

@@ -40,11 +40,11 @@ def slot_names(labels: Iterable[str]) -> dict[str, str]:
     """Each label without the words that all share, unless what is left says too little."""
     parts = {label: label.split() or [""] for label in labels}
     start = shared_start(list(parts.values()))
-    end = shared_start([own[start:][::-1] for own in parts.values()])
+    end = shared_start([texts[start:][::-1] for texts in parts.values()])
     for first, last in (start, end), (max(start - 1, 0), end), (start, max(end - 1, 0)):
         names = {
-            label: " ".join(own[first : len(own) - last]).strip(" -–—:,.?()[]")
-            for label, own in parts.items()
+            label: " ".join(texts[first : len(texts) - last]).strip(" -–—:,.?()[]")
+            for label, texts in parts.items()
         }
         if all(map(is_time, names.values())) and len(set(names.values())) == len(names):
             return names

@@ -1,4 +1,4 @@
-"""What headers and labels are commonly called. Each test takes the `squashed` text."""
+"""What headers and labels are commonly called. Tests of a key take the `squashed` text."""
 
 import difflib
 import functools
@@ -191,7 +191,7 @@ def rule_kind(label: str) -> str | None:
 
 @functools.cache
 def _rule_patterns() -> list[tuple[str, re.Pattern[str]]]:
-    return [(kind, re.compile(rf"\b({own})\b", re.I)) for kind, own in _RULES.items()]
+    return [(kind, re.compile(rf"\b({pattern})\b", re.I)) for kind, pattern in _RULES.items()]
 
 
 def asked_rule(question: str) -> str | None:
@@ -220,47 +220,27 @@ def supply(key: str) -> bool:
     return copies(key) or group(key)
 
 
-def speaks_of_totals(label: str) -> bool:
-    pattern = r"\b(totals?|sum|summe|gesamt|overall|points (used|spent))\b"
-    return re.search(pattern, label, re.I) is not None
+def _within(pattern: str) -> Callable[[str], bool]:
+    """A test of a label as it is written, which may hold the pattern anywhere."""
+    search = functools.cache(lambda: re.compile(pattern, re.IGNORECASE).search)
+    return lambda label: search()(label) is not None
 
 
-_RANKS = re.compile(
-    r"\b(rank|ranks|ranking|order of preference|preference order|rangfolge|classement"
-    r"|in order|ranked"
-    r"|1 ?(=|is|being|for|-|:) ?(the |your )?(best|first|top|highest|most|favou?rite))\b",
-    re.IGNORECASE,
+speaks_of_totals = _within(r"\b(totals?|sum|summe|gesamt|overall|points (used|spent))\b")
+speaks_of_ranks = _within(
+    r"\b(rank|ranks|ranking|order of preference|preference order|rangfolge|classement|in order"
+    r"|ranked|1 ?(=|is|being|for|-|:) ?(the |your )?(best|first|top|highest|most|favou?rite))\b"
 )
-
-
-def speaks_of_ranks(header: str) -> bool:
-    return _RANKS.search(header) is not None
-
-
-def speaks_of_supply(label: str) -> bool:
-    pattern = (
-        r"\b(copies|capacity|supply|qty|quantity|seats|in stock|on hand|available|how many"
-        r"|number of|max(imum)?\.? (students|people|size|enrol+ment))\b"
-        r"|^(count|limit|quota|maximum|amount):?$"
-    )
-    return re.search(pattern, label[:200], re.I) is not None
-
-
-def speaks_of_burdens(label: str) -> bool:
-    pattern = (
-        r"\b(chores?|dut(y|ies)|costs?|effort|burdens?|dislikes?|hate|dread|unpleasant\w*|pain\w*"
-        r"|annoy\w*|disutility|penalt(y|ies)|housework|difficulty|distance|minutes)\b"
-    )
-    return re.search(pattern, label[:300].replace("_", " "), re.I) is not None
-
-
-def starts_a_note(label: str) -> bool:
-    return re.match(r"\*|(notes?|n\.?b\.?|source|key|legend|hinweis) ?:", label, re.I) is not None
-
-
-def asks_why(header: str) -> bool:
-    return re.search(r"\b(why|reasons?|explain|comments?)\b", header, re.I) is not None
-
+speaks_of_supply = _within(
+    r"\b(copies|capacity|supply|qty|quantity|seats|in stock|on hand|available|how many|number of"
+    r"|max(imum)?\.? (students|people|size|enrol+ment))\b|^(count|limit|quota|maximum|amount):?$"
+)
+speaks_of_burdens = _within(
+    r"(\b|_)(chores?|dut(y|ies)|costs?|effort|burdens?|dislikes?|hate|dread|unpleasant\w*|pain\w*"
+    r"|annoy\w*|disutility|penalt(y|ies)|housework|difficulty|distance|minutes)(\b|_)"
+)
+starts_a_note = _within(r"^(\*|(notes?|n\.?b\.?|source|key|legend|hinweis) ?:)")
+asks_why = _within(r"\b(why|reasons?|explain|comments?)\b")
 
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()  # noqa: SIM905
 _GERMAN_ORDINALS = ("erst", "zweit", "dritt", "viert", "fünft")

@@ -160,9 +160,8 @@ class Bids:
 
     def plain_values(self) -> list[list[float]]:
         """The values of the first participants who have any, if all were given as worths."""
+        if self.plan.answers == "rank" or self.answers.scaled:
+            return []
         bidders = itertools.islice(self.agents.values(), _SAMPLED_AGENTS)
         sample = [list(bidder.values.values()) for bidder in bidders if bidder.values]
-        are_plain = all(isinstance(value, float) for values in sample for value in values)
-        return (
-            sample if are_plain and self.plan.answers == "worth" and not self.answers.scaled else []
-        )
+        return sample if all(isinstance(v, float) for values in sample for v in values) else []

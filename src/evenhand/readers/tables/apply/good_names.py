@@ -57,10 +57,9 @@ class GoodNames:
 
     def named(self, column: ColumnPlan, entry: Row) -> list[Cell]:
         """The names in a cell of choices or lists, the best first. "" keeps a place empty."""
-        is_list = self._plan.layout == "list"
-        cell = (
-            self._table.as_written(*entry, column.index) if is_list else at(entry[1], column.index)
-        )
+        is_list, cell = self._plan.layout == "list", at(entry[1], column.index)
+        if is_list:
+            cell = self._table.as_written(*entry, column.index)
         if (column.index, cell) not in self._cut:
             names: list[Cell] = [cell]
             if is_list:

@@ -73,13 +73,9 @@ def propose_goods(proposal: Proposal) -> None:
     _take_caps(proposal)
 
     def may_count(column: Column) -> bool:
-        others = words.price, words.counter, words.good, words.setting
-        is_numeric = column.is_numeric or not table.header.rows
-        return (
-            is_numeric
-            and column.index > name.index
-            and not any(kind(column.key) for kind in others)
-        )
+        kinds = words.price, words.counter, words.good, words.setting
+        is_other = column.index < name.index or any(kind(column.key) for kind in kinds)
+        return (column.is_numeric or not table.header.rows) and not is_other
 
     if not stock:
         take(

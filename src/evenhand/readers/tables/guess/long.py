@@ -241,11 +241,8 @@ def _cells_say_long(proposal: Proposal, roles: Roles) -> bool | None:
     pairs = {(at(cells, agent.index), at(cells, good.index)) for _, cells in table.body}
     if len(pairs) < len(table.body) or not all(key_of(cell).isalnum() for _, cell in pairs):
         return False
-    if (
-        all(map(is_number, good.sample))
-        and value.is_numeric
-        and not any(map(is_number, value.sample))
-    ):
+    are_worded = value.is_numeric and not any(map(is_number, value.sample))
+    if are_worded and all(map(is_number, good.sample)):
         return True  # Numbered goods, and answers in the words of a scale.
     # Three columns of numbers are a grid without names, unless two look much like ids.
     recur = max(len(names), len({cell for _, cell in pairs})) * 2 <= len(table.body)

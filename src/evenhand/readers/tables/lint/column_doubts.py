@@ -178,9 +178,12 @@ def _stands_out(column: Column, goods: list[Column]) -> bool:
         return True
     if words.speaks_of_supply(column.header):
         return not all(words.speaks_of_supply(other.header) for other in goods)
-    plain = [c for c in goods if not (re.search(r"\d", c.header) or is_time(c.header))]
-    at_an_end = plain in (goods[: len(plain)], goods[-1:])
-    return column in plain and at_an_end and 4 * len(plain) <= len(goods)
+    uncoded = [other for other in goods if not re.search(r"\d", other.header)]
+    untimed = [other for other in goods if not is_time(other.header)]
+    few = [
+        plain for plain in (uncoded, untimed) if column in plain and 4 * len(plain) <= len(goods)
+    ]
+    return any(plain in (goods[: len(plain)], goods[-1:]) for plain in few)
 
 
 def _unapplied(review: Review, column: Column, as_read: str) -> Iterator[Doubt]:
