@@ -83,6 +83,7 @@ def test_every_note_is_a_message_and_every_unused_column_is_named():
         "Name,1st choice,2nd choice,Reserve,Priority,Size\nAnn,a,b,c,3,2\nBob,c,a,b,1,2\n",
         "Name,a,b,c\nPrice,100,200,300\nAnn,50,70,10\nBob,80,60,20\nPallets,9,9,9\n",
         "Name,a,b,c\nAnn,50,70,10\nBob,80,60,20\nTotal,7,7,7\n",
+        "Name,a,b,Total\nAnn,50,70,120\nBob,80,60,140\nTotal,7,7,14\n",
     ],
 )
 def test_a_doubt_is_one_question_and_any_answer_ends_it(text):

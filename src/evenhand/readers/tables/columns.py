@@ -12,6 +12,7 @@ from evenhand.model.vocabulary import masked
 from evenhand.readers.draft import Catalog
 from evenhand.readers.names import Cell, key_of, keys_of, some
 from evenhand.readers.options import ROW_ROLES, Options
+from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column, Notation, columns_of, name_columns
 from evenhand.readers.tables.plan import Plan
 from evenhand.readers.tables.table import Table, at
@@ -44,9 +45,11 @@ class Columns:
         for name, role in (*(options.roles or {}).items(), *ignored.items()):
             found = self._find_all(name, may_be_row=True)
             fits_both = role in ("ignore", "copies")
-            if (fits_both and not found) or (role in ROW_ROLES and not fits_both):
-                self.row_roles[name] = role
-                continue
+            is_total_row = words.total(words.squashed(name)) and key_of(name) in self._row_keys
+            if (fits_both and (is_total_row or not found)) or (role in ROW_ROLES and not fits_both):
+                self.row_roles[name] = role  # Of two totals, ignoring takes the column as well.
+                if role != "ignore" or not found:
+                    continue
             for column in found or self._required("roles", name):
                 column.stated = role
 

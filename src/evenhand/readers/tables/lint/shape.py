@@ -155,10 +155,10 @@ def _header_among_answers(columns: Columns, plan: Plan) -> Iterator[Message]:
 def _headless_long(columns: Columns, plan: Plan) -> Iterator[Message]:
     table, value = columns.table, plan.having("value")[0]
     if table.header.rows and columns.notation.is_value(value.header):
-        answers = [
-            answer("each row is {participant}, {good} and value", layout="long", header_rows=0),
-            answer("each row is paper, reviewer and score", layout="openreview"),
-        ]
+        in_order = "each row is {participant}, {good} and value"
+        answers = [answer(in_order, layout="long", header_rows=0)]
+        if is_number(value.header):
+            answers.append(answer("each row is paper, reviewer and score", layout="openreview"))
         first, second = (text_of(at(table.header.cells, index)) for index in (0, 1))
         if re.match("paper|submission", first, re.I) or re.search("^~|@|^reviewer", second, re.I):
             answers.reverse()

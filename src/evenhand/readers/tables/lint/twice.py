@@ -14,9 +14,8 @@ from evenhand.readers.tables.table import at
 
 def answered_twice(review: Review) -> Iterator[Message]:
     table, is_long = review.table, review.plan.layout == "long"
-    settled = ["ignore"] if is_long else ["ignore", "detail"]
     unread = review.having("ignore", "detail")
-    personal = [column for column in unread if column.identifies and column.stated not in settled]
+    personal = [column for column in unread if column.identifies and column.stated != "ignore"]
     index = review.values[0].index if is_long else review.names_at
     what = " for this {good}" if is_long else ""
     template = "{text:q} answered twice" + what + ", here and in {earlier}."
@@ -30,8 +29,8 @@ def answered_twice(review: Review) -> Iterator[Message]:
 
 def _answers(review: Review, personal: list[Column]) -> list[Fix]:
     """For a name that stands twice. An address or an id that differs may tell two people apart."""
-    for column in personal if review.bids.responses else ():
-        marks = {row: key_of(at(cells, column.index)) for _, row, cells in review.bids.responses}
+    for column in personal:
+        marks = {row: key_of(at(cells, column.index)) for row, cells in review.bids.names.rows}
         differ = any(marks[later.row] != marks[earlier] for later, earlier in review.bids.repeats)
         if differ and not words.response_id(column.key):
             return _two_or_one(review, column, "name", "ignore")
@@ -52,7 +51,7 @@ def _two_or_one(review: Review, column: Column, if_two: str, if_one: str) -> lis
 def _two_names(review: Review, column: Column) -> Iterator[Message]:
     """One address or id under two names."""
     table, is_email, first = review.table, column.is_email, dict[str, tuple[str, int]]()
-    for name, row, cells in review.bids.responses:
+    for name, row, cells in [] if column.stated else review.bids.responses:
         mark = key_of(at(cells, column.index))
         if "@" in mark if is_email else mark and mark not in words.NO_ANSWER:
             other, earlier = first.setdefault(mark, (key_of(name), row))
