@@ -138,7 +138,7 @@ def allocate(
 
 
 def _states_supply(source: Source, instance: Instance) -> bool:
-    is_listed = any(entry["copies"] is not None for entry in source.seen.listed)
+    is_listed = any(copies is not None for copies in source.seen.listed.values())
     is_given = source.inputs.options.get("copies") is not None
     return is_listed or is_given or bool((instance.copies != 1).any())
 

@@ -11,7 +11,7 @@ from evenhand.model.instance import Instance
 from evenhand.model.messages import fill, kind_of
 from evenhand.readers.files.workbook import column_letters
 from evenhand.readers.options import ROLES, ROW_ROLES
-from evenhand.readers.tables.plan import ColumnPlan, Plan
+from evenhand.readers.plan import ColumnPlan, Plan
 
 SHOWN_HEADERS = 8
 SHOWN_LINES = 20

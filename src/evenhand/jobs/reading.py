@@ -47,4 +47,4 @@ def instance_of(seen: Understanding) -> Instance:
 def goods_order(seen: Understanding) -> list[str]:
     """The goods in the organiser's own order, as far as the input has one."""
     found = seen.goods if seen.plan and seen.plan.layout in _ORDERED_LAYOUTS else []
-    return [entry["good"] for entry in seen.listed] or found
+    return list(seen.listed) or found

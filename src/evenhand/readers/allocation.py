@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from evenhand.model.bundles import Bundle
-from evenhand.model.errors import InputError, Problem, quote
+from evenhand.model.errors import InputError, quote
 from evenhand.model.instance import Instance
-from evenhand.model.messages import Message, note, option
+from evenhand.model.messages import note, option
 from evenhand.model.result import RESULT_FORMAT, Result
 from evenhand.model.sizes import MAX_COPIES
 from evenhand.readers.document import read_rows
@@ -19,6 +19,7 @@ from evenhand.readers.fields import MOST_PROBLEMS, Fields
 from evenhand.readers.files.source import Upload, fetch, is_file, read_json
 from evenhand.readers.files.workbook import is_workbook
 from evenhand.readers.names import key_of, plain_id, some
+from evenhand.readers.questions import refusal
 from evenhand.reports.tabular import BY_AGENT, from_text
 
 COUNT_HEADERS = ("copies", "count", "quantity", "qty", "amount", "units")
@@ -48,7 +49,7 @@ def read_earlier(instance: Instance, source: Any) -> tuple[dict[str, dict[str, i
     kept = {name: reader.bundles[name] for name in instance.agents if name in reader.bundles}
     if not kept:
         message = "the allocation names none of these {participants}. Give one for the same people."
-        raise InputError(Problem(option("keep"), Message(message)))
+        raise refusal(option("keep"), message)
     held = dict.fromkeys(good for bundle in kept.values() for good in bundle)
     for what, names in (
         ("New since the kept allocation", [name for name in instance.agents if name not in kept]),
@@ -107,9 +108,8 @@ class _Reader(Fields):
         return None
 
     def agent(self, given: object, place: str) -> str | None:
-        if (
-            name := self.find(given, self.instance.agent_index, "{a_participant}", place)
-        ) is not None:
+        name = self.find(given, self.instance.agent_index, "{a_participant}", place)
+        if name is not None:
             self.bundles.setdefault(name, {})
         return name
 
@@ -130,18 +130,16 @@ class _Reader(Fields):
         agents, stated = top.get("agents"), top.get("format")
         if isinstance(stated, str) and stated != RESULT_FORMAT:
             message = "its format is {stated:q}. Give a result, or map {participants} to {goods}."
-            raise InputError(Problem(name, Message(message, stated=stated)))
+            raise refusal(name, message, stated=stated)
         is_name = "agents" in self.instance.agent_index and stated != RESULT_FORMAT
         if isinstance(agents, Mapping) and not is_name:
             if not self.earlier and top.get("digest") not in (None, self.instance.digest):
                 self.notes.append(
                     note("The result was made for another instance, or with other options.")
                 )
-            if not all(
-                isinstance(entry, Mapping) and "bundle" in entry for entry in agents.values()
-            ):
+            if not all(isinstance(e, Mapping) and "bundle" in e for e in agents.values()):
                 message = 'an agent has no "bundle". Give the instance first, and then the result.'
-                raise InputError(Problem(name, Message(message)))
+                raise refusal(name, message)
             top = {agent: entry["bundle"] for agent, entry in agents.items()}
         elif _is_openreview(top):
             top = _by_reviewer(top)
@@ -164,9 +162,7 @@ class _Reader(Fields):
             if any(cell.strip() for cell in row)
         }
         if width < 2 or not rows:
-            raise InputError(
-                Problem(name, Message("is not a table of agent and good. Give both columns."))
-            )
+            raise refusal(name, "is not a table of agent and good. Give both columns.")
         first = rows[min(rows)]
         header = [cell.strip().casefold() for cell in first]
         if {"paper", "action", "email"} <= set(header):
@@ -228,9 +224,7 @@ class _Reader(Fields):
                 return header.index(title)
             free = [at for at in range(len(header)) if at not in taken]
             if not free:
-                raise InputError(
-                    Problem(name, Message("has no column for the {what}. Add one.", what=title))
-                )
+                raise refusal(name, "has no column for the {what}. Add one.", what=title)
             return max(free, key=lambda column: hits(column, known))
 
         who = pick("agent", agents, [many, header.index("good") if "good" in header else None])
@@ -248,15 +242,12 @@ class _Reader(Fields):
             place = f"{name}, column {at + 1}"
             numeric = all(_NUMBER.fullmatch(cell) for cell in filled)
             if all(cell in goods for cell in filled):
-                self.fault(
-                    place,
-                    Message("holds {goods} too. Give a row for each {participant} and {good}."),
-                )
+                self.say(place, "holds {goods} too. Give a row for each {participant} and {good}.")
             elif numeric and (many is None or title in COUNT_HEADERS):
                 message = (
                     'holds numbers. If they count {copies}, head only it "copies"; else remove it.'
                 )
-                self.fault(place, Message(message))
+                self.say(place, message)
             else:
                 template = "Column {column} of the allocation, {title:q}, is ignored."
                 self.notes.append(note(template, column=at + 1, title=title))

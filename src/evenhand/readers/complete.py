@@ -9,7 +9,7 @@ from typing import Any
 from evenhand.model.errors import SHOWN_PROBLEMS, InputError, suggest
 from evenhand.model.instance import Instance
 from evenhand.model.messages import Message, note, option
-from evenhand.readers.defaults import default_bounds, default_copies, default_minimums
+from evenhand.readers.defaults import default_bounds, default_minimums
 from evenhand.readers.draft import Catalog, Draft
 from evenhand.readers.fields import MOST_PROBLEMS
 from evenhand.readers.instance_json import from_dict
@@ -27,8 +27,7 @@ def complete(
 
     Gives the even loads too, if they were worked out.
     """
-    default_copies(draft, options, defaults.get("copies"))
-    _fill_copies(draft, options)
+    _fill_copies(draft, options, defaults.get("copies", 1))
     for bound in BOUNDS:
         _fill_bound(draft, bound, getattr(options, bound))
     if "fill" in defaults and options.fill is None and not any(map(_is_minimum, _quotas(draft))):
@@ -42,7 +41,7 @@ def complete(
         _note_several_copies(draft, options, instance)
     if defaults.get("only_asked") if options.only_asked is None else options.only_asked:
         instance = with_only_asked(instance)
-        draft.notes.append(note("Nobody gets {a_good} that they did not ask for.", kind="assumed"))
+        draft.note("Nobody gets {a_good} that they did not ask for.", kind="assumed")
     loads, is_even = None, options.even_loads
     if is_even is None and options.min_goods is None and options.max_goods is None:
         is_even = defaults.get("even_loads")
@@ -55,7 +54,7 @@ def complete(
 def _note_several_copies(draft: Draft, options: Options, instance: Instance) -> None:
     if draft.rest.get("max_copies") == 1:
         template = "Nobody gets two {copies} of {a_good}. {--max-copies N} allows more."
-        draft.notes.append(note(template, kind="assumed"))
+        draft.note(template, kind="assumed")
     elif ((instance.max_copies > 1) & (instance.max_goods > 1)).any():
         template = "One {participant} may take several {copies} of {a_good}."
         if isinstance(options.fill, int) or draft.minimums:
@@ -63,7 +62,7 @@ def _note_several_copies(draft: Draft, options: Options, instance: Instance) -> 
                 ask(template, answer("one is the most", max_copies=1), answer("they may"))
             )
         else:
-            draft.notes.append(note(template + " {--max-copies 1} prevents that."))
+            draft.note(template + " {--max-copies 1} prevents that.")
 
 
 def merge(draft: Draft, catalog: Catalog, options: Options) -> None:
@@ -118,7 +117,7 @@ def _merge_copies(draft: Draft, catalog: Catalog, options: Options) -> dict[str,
             draft.goods[good] = copies if stated is None else stated
     if unused and listed:
         template = "Only {place} names {names}, so nobody values them."
-        draft.notes.append(note(template, place=catalog.place, names=some(unused)))
+        draft.note(template, place=catalog.place, names=some(unused))
     draft.goods.update({name: catalog.copies[name] for name in unused})
     return meant | {name: [name] for name in unused}
 
@@ -136,7 +135,7 @@ def _extend(draft: Draft, key: str, added: list[dict[str, Any]]) -> None:
     draft.rest[key] = [*stated, *added]
 
 
-def _fill_copies(draft: Draft, options: Options) -> None:
+def _fill_copies(draft: Draft, options: Options, usual: int) -> None:
     copies = options.copies
     unstated = [good for good, stated in draft.goods.items() if stated is None]
     others = len(draft.goods) - len(unstated)
@@ -147,15 +146,15 @@ def _fill_copies(draft: Draft, options: Options) -> None:
         return
     fill = options.fill if isinstance(options.fill, int) else 0
     least = {good: draft.minimums.get(good, fill) for good in unstated}
-    draft.goods.update({good: count or 1 for good, count in least.items()})
-    more = " {--goods FILE} or {--copies N} gives more."
-    if single := [good for good, count in least.items() if not count]:
-        draft.notes.append(
-            note("{Which} has one {copy}." + more, kind="assumed", which=draft.each_of(single))
-        )
-    if count := len(unstated) - len(single):
+    draft.goods.update({good: count or usual for good, count in least.items()})
+    more = " {--goods FILE} or {--copies N} changes that."
+    if plain := [good for good, count in least.items() if not count]:
+        template = "{Which} has one {copy}." if usual == 1 else "{Which} has {usual:copies}."
+        kind = "assumed" if usual == 1 else ""
+        draft.note(template + more, kind=kind, which=draft.each_of(plain), usual=usual)
+    if count := len(unstated) - len(plain):
         template = "For {count:goods} with a minimum and no supply, the minimum is the supply too."
-        draft.notes.append(note(template + more, count=count))
+        draft.note(template + more, count=count)
 
 
 def _fill_bound(draft: Draft, bound: str, given: float | None) -> None:
@@ -197,7 +196,7 @@ def _state_minimums(draft: Draft, options: Options) -> None:
             (by_minimum.setdefault(least, []) if copies else closed).append(good)
     if closed:
         template = "There are no {copies} of {names}, so no minimum holds there."
-        draft.notes.append(note(template, names=some(closed)))
+        draft.note(template, names=some(closed))
     quotas = [
         {"name": f"minimum of {least}", "goods": goods, "each": True, "min": least}
         for least, goods in by_minimum.items()
@@ -213,9 +212,7 @@ def _state_minimums(draft: Draft, options: Options) -> None:
         if all(least == draft.goods[good] for least, same in by_minimum.items() for good in same):
             amount = "every {copy}"
         template = "{Which} gives out " + amount + (", or none." if options.may_close else ".")
-        draft.notes.append(
-            note(template, kind="assumed", which=draft.each_of(goods), low=low, high=high)
-        )
+        draft.note(template, kind="assumed", which=draft.each_of(goods), low=low, high=high)
 
 
 def _quotas(draft: Draft) -> Sequence[Any]:
@@ -235,7 +232,7 @@ def _let_close(draft: Draft) -> None:
     if any(map(_is_minimum, quotas)):
         draft.rest["quotas"] = [{**q, "or_none": True} if _is_minimum(q) else q for q in quotas]
     else:
-        draft.notes.append(note("{--may-close} has no effect: no {good} has a minimum."))
+        draft.note("{--may-close} has no effect: no {good} has a minimum.")
 
 
 def _state_credits(draft: Draft) -> None:
@@ -255,7 +252,7 @@ def _state_credits(draft: Draft) -> None:
         draft.rest["credits"] = {**draft.credits, **stated}
         if blank := [good for good in draft.goods if good not in draft.rest["credits"]]:
             template = "No credits are stated for {names}, so each counts as 1."
-            draft.notes.append(note(template, names=some(blank)))
+            draft.note(template, names=some(blank))
     elif bounded and not stated:
         template = (
             "There is a limit on credits, but no {good} has any stated, so each counts as 1. "

@@ -1,22 +1,9 @@
-"""A job's defaults for supply and bounds, which yield to the options and to the input."""
+"""A job's defaults for minimums and bounds, which yield to the options and to the input."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from evenhand.model.messages import note
 from evenhand.readers.draft import Draft
-from evenhand.readers.options import Options
-
-
-def default_copies(draft: Draft, options: Options, copies: int | None) -> None:
-    """For the goods of which neither the supply nor a minimum is stated."""
-    if not copies or options.copies is not None or (isinstance(options.fill, int) and options.fill):
-        return
-    unstated = [good for good, stated in draft.goods.items() if stated is None]
-    if unstated := [good for good in unstated if not draft.minimums.get(good)]:
-        draft.goods.update(dict.fromkeys(unstated, copies))
-        template = "{Which} has {count:copies}. {--goods FILE} or {--copies N} changes that."
-        draft.notes.append(note(template, which=draft.each_of(unstated), count=copies))
 
 
 def default_minimums(draft: Draft, fill: int | str) -> None:

@@ -35,19 +35,6 @@ class Catalog:
         listed = self.find(name) or name
         return listed if listed == name else plain_id(listed)
 
-    def records(self) -> list[dict[str, Any]]:
-        groups: dict[str, list[str]] = {good: [] for good in self.copies}
-        for group in self.groups:
-            for good in group["goods"]:
-                groups[good].append(group["name"])
-        columns: dict[str, Mapping[str, Any]] = {
-            "copies": self.copies,
-            "min": self.minimums,
-            "credits": self.credits,
-            "groups": groups,
-        }
-        return [{"good": g, **{k: by.get(g) for k, by in columns.items()}} for g in self.copies]
-
 
 @dataclass
 class Draft:
@@ -76,6 +63,9 @@ class Draft:
     is_table: bool = False
     sessions: int = 1
     """How many time slots there are, in each of which a participant may get a good."""
+
+    def note(self, template: str, **details: Any) -> None:
+        self.notes.append(note(template, **details))
 
     def each_of(self, goods: list[str]) -> Message:
         """The subject of a sentence about each of some goods."""

@@ -24,9 +24,12 @@ class Fields:
         if len(self.problems) >= MOST_PROBLEMS:
             self.finish()
 
+    def say(self, place: str, template: str, **facts: Any) -> None:
+        self.fault(place, Message(template, **facts))
+
     def reject(self, place: str, given: object, template: str, **facts: Any) -> None:
         """A fault whose sentence starts with the value that was given."""
-        self.fault(place, Message("{given:q} " + template, given=given, **facts))
+        self.say(place, "{given:q} " + template, given=given, **facts)
 
     def finish(self) -> None:
         """Raise if anything was wrong."""

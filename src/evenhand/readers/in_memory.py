@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from evenhand.model.errors import InputError, Problem, quote
-from evenhand.model.messages import Message
+from evenhand.model.errors import quote
 from evenhand.model.sizes import MAX_AGENTS, MAX_COPIES, MAX_GOODS, MAX_VALUES
 from evenhand.readers.draft import Catalog, Draft, to_borda
 from evenhand.readers.fields import Fields
 from evenhand.readers.files.workbook import Sheet, as_cell
 from evenhand.readers.names import Cell, key_of, text_of
 from evenhand.readers.options import PAIR_RULES, Options
+from evenhand.readers.questions import refusal
 from evenhand.readers.size_checks import check_cells, check_limit
 
 
@@ -27,8 +27,7 @@ def names_of(labels: Iterable[Any], what: str) -> dict[Any, str]:
     names = {label: str(label) for label in labels}
     if len(set(names.values())) < len(names):
         twice = Counter(names.values()).most_common(1)[0][0]
-        message = Message("two of them are written {name:q}. Rename one.", name=twice)
-        raise InputError(Problem(what, message))
+        raise refusal(what, "two of them are written {name:q}. Rename one.", name=twice)
     return names
 
 
@@ -48,7 +47,7 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
     check = Fields()
     if isinstance(source, np.ndarray) and source.ndim != 2:
         template = "has the shape {shape}. Give a row per {participant}, a column per {good}."
-        raise InputError(Problem(place, Message(template, shape=str(source.shape))))
+        raise refusal(place, template, shape=str(source.shape))
     check_limit(len(source), MAX_AGENTS, "participants", place)
     rows = (
         dict(enumerate(np.asanyarray(source).view(np.ndarray)))
@@ -79,7 +78,7 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
             check.reject(f"agent {quote(name)}", row, template)
         elif not catalog.place:
             message = "a function does not say which {goods} exist. Give goods={{name: copies}}."
-            check.fault(f"agent {quote(name)}", Message(message))
+            check.say(f"agent {quote(name)}", message)
         tables[name] = row
     check.finish()
     goods = names_of(labels, "goods")
@@ -88,7 +87,7 @@ def read_values(source: Any, place: str, options: Options, catalog: Catalog) -> 
         for name, row in tables.items()
     }
     if (options.ranked or options.scale) and any(map(callable, tables.values())):
-        check.fault(place, Message("ranks and scale do not apply to functions. Leave them out."))
+        check.say(place, "ranks and scale do not apply to functions. Leave them out.")
     check.finish()
     draft = Draft(place, dict.fromkeys(goods.values()), agents)
     if any(map(callable, tables.values())):
@@ -109,16 +108,14 @@ def _columns(rows: Mapping[Any, Any], place: str, catalog: Catalog, check: Field
     check_limit(width, MAX_GOODS, "goods", place)
     if len(widths) > 1:
         template = "has rows of {few} and of {many} values. Make them equal."
-        check.fault(place, Message(template, few=min(widths), many=width))
+        check.say(place, template, few=min(widths), many=width)
     if not catalog.place or all(catalog.find(str(j)) for j in range(width)):
         return list(range(width))
     if len(catalog.copies) != width:
         template = (
             "has {width} values a row, but {listing} lists {count}. List a good for each column."
         )
-        check.fault(
-            place, Message(template, width=width, listing=catalog.place, count=len(catalog.copies))
-        )
+        check.say(place, template, width=width, listing=catalog.place, count=len(catalog.copies))
     check.finish()
     return list(catalog.copies)
 
@@ -189,8 +186,8 @@ def rows_sheet(source: Sequence[Any], place: str) -> Sheet:
         rows = [header, *([row.get(key) for key in header] for row in source)]
     for position, row in enumerate(rows, 1):
         if not is_sequence(row):
-            message = Message("{row:q} is not a row. Give a list of cells.", row=row)
-            raise InputError(Problem(f"{place}, row {position}", message))
+            template = "{row:q} is not a row. Give a list of cells."
+            raise refusal(f"{place}, row {position}", template, row=row)
     return Sheet(place, [list(map(_cell, row)) for row in rows], marks_cells=False)
 
 

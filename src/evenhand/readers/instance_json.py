@@ -12,7 +12,6 @@ from evenhand.model.canonical import INSTANCE_FORMAT
 from evenhand.model.errors import InputError, quote
 from evenhand.model.instance import Instance
 from evenhand.model.limits import Groups
-from evenhand.model.messages import Message
 from evenhand.model.name_order import in_name_order
 from evenhand.model.runs import Runs
 from evenhand.model.sizes import (
@@ -65,7 +64,7 @@ class _Reader(RuleFields):
         stock = self.by_name(top["goods"], "goods", "copies", MAX_GOODS)
         agents = self.by_name(top["agents"], "agents", "participants", MAX_AGENTS)
         if not agents and isinstance(top["agents"], Mapping):
-            self.fault("agents", Message("there are none. List at least one {participant}."))
+            self.say("agents", "there are none. List at least one {participant}.")
         self.goods = {name: index for index, name in enumerate(stock)}
         copies = [self.whole(n, f"good {quote(g)}, copies", MAX_COPIES) for g, n in stock.items()]
         defaults = {key: self.cap(top, key, "", NO_LIMIT) for key in CAPS}
@@ -135,7 +134,7 @@ class _Reader(RuleFields):
         entries = self.mapping(given, place, f"names to {what}")
         if len(entries) > most:
             template = "{count:,} is past the limit of {most:,}. Split the problem."
-            self.fault(place, Message(template, count=len(entries), most=most))
+            self.say(place, template, count=len(entries), most=most)
             self.finish()
         names, stated = list(entries), list(entries.values())
         if set(map(type, names)) == {str} and _are_names(names):
@@ -170,7 +169,7 @@ class _Reader(RuleFields):
         if len(kinds) != 1:
             found = " and ".join(map(quote, kinds)) or "no valuation"
             template = 'has {found}. Give exactly one of "values", "needs" and "roles".'
-            self.fault(place, Message(template, found=found))
+            self.say(place, template, found=found)
         elif "needs" in agent:
             return self.needs(agent["needs"], place)
         elif "roles" in agent:

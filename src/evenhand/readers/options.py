@@ -104,7 +104,7 @@ def _scale(given: object, check: Fields) -> dict[str, float | str]:
     for word, worth in entries:
         key, place = key_of(str(word)), Message("{--scale}, {word:q}", word=word)
         if key in scale:
-            check.fault(place, Message("is given twice. Keep one."))
+            check.say(place, "is given twice. Keep one.")
         if not isinstance(worth, str):
             scale[key] = check.number(worth, place)
         elif key_of(worth) in PAIR_RULES:
@@ -292,7 +292,7 @@ class Options:
         check = Fields()
         given = {name: OPTIONS[name].checked(value, check) for name, value in arguments.items()}
         if given.get("ranks") and given.get("answers") not in (None, "rank"):
-            check.fault(option("ranks"), Message("contradicts {--answers}. Leave one out."))
+            check.say(option("ranks"), "contradicts {--answers}. Leave one out.")
         check.finish()
         return Options(**given)
 

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem
-from evenhand.model.messages import Message, note, option
+from evenhand.model.messages import note, option
 from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS, MAX_VALUES
 from evenhand.readers.draft import Draft, borda_note, read_note
 from evenhand.readers.fields import Fields
 from evenhand.readers.names import key_in, key_of, some, text_of, tidy
 from evenhand.readers.options import FORBIDDEN, PAIR_RULES, SUPPLY, Options, scale_text
+from evenhand.readers.questions import refusal
 from evenhand.readers.size_checks import check_limit
 
 KINDS = ("soc", "soi", "toc", "toi", "cat")
@@ -88,12 +88,8 @@ def _category_worths(
     if scale:
         if unnamed := [key for key in keys if key not in scale and key not in known]:
             fix = {"scale": scale_text({key: scale.get(key, by_place[key]) for key in keys})}
-            message = Message(
-                "gives no worth for {names}. To name every category, {fix}",
-                names=some(unnamed),
-                fix=fix,
-            )
-            raise InputError(Problem(option("scale"), message))
+            template = "gives no worth for {names}. To name every category, {fix}"
+            raise refusal(option("scale"), template, names=some(unnamed), fix=fix)
         worths = [scale[key] if key in scale else known[key] for key in keys]
         missing = missing if "conflict" in keys else scale.get("conflict", missing)
         if unused := [key for key in scale if key not in (*keys, "conflict")]:
@@ -126,22 +122,24 @@ class _File(Fields):
             self.reject(name, self.kind, template, kinds=", ".join(KINDS))
         self.categories = list(self._listed("CATEGORY NAME", "NUMBER CATEGORIES").values())
         if self.kind == "cat" and not self.categories:
-            self.say('names no categories. Add lines such as "# CATEGORY NAME 1: Yes".')
+            self.complain('names no categories. Add lines such as "# CATEGORY NAME 1: Yes".')
         self.finish()
 
-    def say(self, template: str, line: int | None = None, **facts: Any) -> None:
+    def complain(self, template: str, line: int | None = None, **facts: Any) -> None:
         place = self.place if line is None else f"{self.place}, line {line}"
-        self.fault(place, Message(template, **facts))
+        self.say(place, template, **facts)
 
     def _field(self, key: str, index: str | None, value: str, line: int) -> None:
         if index is None:
             self.fields[key] = value
         elif self.names.get(key, {}).setdefault(int(index), value) != value:
-            self.say("{key} {index} is given twice. Keep one.", line, key=key, index=index)
+            self.complain("{key} {index} is given twice. Keep one.", line, key=key, index=index)
 
     def _stated(self, key: str) -> int | None:
         if key in self.fields and not re.fullmatch("[0-9]{1,30}", self.fields[key]):
-            self.say("{key} is {given:q}. Give a whole number.", key=key, given=self.fields[key])
+            self.complain(
+                "{key} is {given:q}. Give a whole number.", key=key, given=self.fields[key]
+            )
             self.finish()
         return int(self.fields[key]) if key in self.fields else None
 
@@ -152,7 +150,7 @@ class _File(Fields):
         if stated is not None and len(names) != stated:
             if not names.keys() <= set(range(1, stated + 1)):
                 template = "{key} is {stated}, but {named} are named. Correct one."
-                self.say(template, key=count_key, stated=stated, named=len(names))
+                self.complain(template, key=count_key, stated=stated, named=len(names))
             names = {index: names.get(index, "") for index in range(1, stated + 1)}
         return {index: names[index] or str(index) for index in sorted(names)}
 
@@ -161,7 +159,7 @@ class _File(Fields):
         uses = Counter(names.values())
         goods = {j: name if uses[name] == 1 else f"{name} ({j})" for j, name in names.items()}
         if not goods:
-            self.say(
+            self.complain(
                 'names no alternatives. It needs lines such as "# ALTERNATIVE NAME 1: Algebra", '
                 "as PrefLib's files have had since 2022."
             )
@@ -178,7 +176,7 @@ class _File(Fields):
             if colon and re.fullmatch("[0-9]{1,30}", count):
                 counted.append((number, int(count), body))
             else:
-                self.say(
+                self.complain(
                     '{text:q} is not a ballot. Write one such as "3: 1,{{2,4}},3".',
                     number,
                     text=line,
@@ -192,7 +190,7 @@ class _File(Fields):
             template = (
                 "NUMBER VOTERS is {stated}, but the ballots add up to {count:,}. Is the file whole?"
             )
-            self.say(
+            self.complain(
                 template + " If so, correct that line.",
                 stated=self.fields["NUMBER VOTERS"],
                 count=voters,
@@ -204,20 +202,24 @@ class _File(Fields):
     def _tiers(self, body: str, goods: dict[int, str], line: int) -> list[list[int]]:
         compact = "".join(body.split())
         if not _BODY.fullmatch(compact) or re.search(r"\d\s+\d", body):
-            self.say('{text:q} is not an order. Write one such as "1,{{2,4}},3".', line, text=body)
+            self.complain(
+                '{text:q} is not an order. Write one such as "1,{{2,4}},3".', line, text=body
+            )
             return []
         found = (tied or alone for tied, alone in _TIER.findall(compact))
         tiers = [list(map(int, tier.split(","))) if tier else [] for tier in found]
         uses = Counter(j for tier in tiers for j in tier)
         for j in (j for j in uses if uses[j] > 1 or j not in goods):
             what = "is listed twice" if j in goods else "is not named in the header"
-            self.say("alternative {number} {what}. Correct the ballot.", line, number=j, what=what)
+            self.complain(
+                "alternative {number} {what}. Correct the ballot.", line, number=j, what=what
+            )
         if self.kind == "cat" and len(tiers) != len(self.categories):
             template = "{text:q} has {count} categories, not {all}. Write an empty one as {{}}."
-            self.say(template, line, text=body, count=len(tiers), all=len(self.categories))
+            self.complain(template, line, text=body, count=len(tiers), all=len(self.categories))
         if self.kind in ("soc", "toc") and len(uses) < len(goods):
             template = "{text:q} ranks {count} of {all}. Complete it, or use DATA TYPE {other}."
-            self.say(
+            self.complain(
                 template,
                 line,
                 text=body,

@@ -1,8 +1,8 @@
-"""Questions about what the input means, whose answers are options."""
+"""Refusals, and questions about what the input means, whose answers are options."""
 
 from typing import Any
 
-from evenhand.model.errors import Problem
+from evenhand.model.errors import InputError, Problem
 from evenhand.model.messages import Fix, Message, join, question
 
 Finding = Problem | str
@@ -32,3 +32,8 @@ def _advice(fix: Fix) -> Message:
 def stop(message: Message) -> Problem:
     """A fault, or a question that must be answered before reading can go on."""
     return Problem("", message)
+
+
+def refusal(place: str, template: str, **details: Any) -> InputError:
+    """The error for one fault."""
+    return InputError(Problem(place, Message(template, **details)))

@@ -10,7 +10,6 @@ import numpy as np
 
 from evenhand.model.errors import quote
 from evenhand.model.limits import Group
-from evenhand.model.messages import Message
 from evenhand.model.name_order import name_order
 from evenhand.model.rules import Quota, Rules
 from evenhand.model.sizes import CREDIT_DECIMALS, MAX_COPIES, MAX_CREDITS, MAX_VALUES, NO_LIMIT
@@ -35,7 +34,7 @@ class RuleFields(Fields):
         self.stated += more
         if self.stated > MAX_VALUES:
             template = "the input is past the limit of {most:,} values. Leave out zeros."
-            self.fault(place, Message(template, most=MAX_VALUES))
+            self.say(place, template, most=MAX_VALUES)
             self.finish()
 
     def good(self, name: object, place: str) -> int:

@@ -8,7 +8,7 @@ from evenhand.model.vocabulary import masked
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import Cell, key_of, keys_of, some, text_of
 from evenhand.readers.options import PAIR_RULES
-from evenhand.readers.questions import answer, ask
+from evenhand.readers.questions import answer, ask, refusal
 from evenhand.readers.tables import words
 from evenhand.readers.tables.numbers import is_number
 
@@ -67,10 +67,14 @@ def main_sheet(sheets: Sequence[Sheet], wanted: str | None, name: str) -> Sheet:
             if key_of(wanted) in keys_of(sheet.title):
                 return sheet
         template = "{wanted:q} is not a sheet of {book}. Choose from {titles}.{hint}"
-        message = Message(
-            template, wanted=wanted, book=name, titles=some(titles), hint=suggest(wanted, titles)
+        raise refusal(
+            option("sheet"),
+            template,
+            wanted=wanted,
+            book=name,
+            titles=some(titles),
+            hint=suggest(wanted, titles),
         )
-        raise InputError(Problem(option("sheet"), message))
     shown = visible(sheets)
     tables = [sheet for sheet in shown if not lists_goods(sheet)] or shown
     likely = [sheet for sheet in tables if _holds_values(sheet)]

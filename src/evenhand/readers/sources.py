@@ -1,6 +1,6 @@
 """Send each kind of source to its reader, with the tables of goods and of pairs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -21,7 +21,7 @@ from evenhand.readers.instance_json import TOP_FIELDS, from_dict
 from evenhand.readers.names import some
 from evenhand.readers.options import OPTIONS, SUPPLY, Options
 from evenhand.readers.preflib import read_preflib
-from evenhand.readers.questions import ask
+from evenhand.readers.questions import ask, refusal
 from evenhand.readers.sheets import (
     is_ticks,
     lists_goods,
@@ -56,7 +56,8 @@ class Sources:
         self.pairs: list[Sheet] = []
         self.used: set[str] = set()
         """The places of the sheets that have been read."""
-        self.beside_goods: list[tuple[Sheet, str]] = []
+        self.opened: dict[str, tuple[Sheet, str]] = {}
+        """By place, each sheet of a workbook that holds anything, with the workbook's name."""
         self.notes: list[str] = []
         self.catalog = Catalog()
         self.usable: list[str] = []
@@ -75,8 +76,7 @@ class Sources:
         found = self._file(source) if is_document else self._object(source, "the input")
         if isinstance(found, Instance):
             return found
-        self._question(self.beside_goods)
-        found.notes += self.notes
+        found.notes += [*self.notes, *self._unused_sheets()]
         self.seen.goods, self.seen.ranks = list(found.goods), found.deepest_rank is not None
         merge(found, self.catalog, self.options)
         may_add_names = self.assumed.needs_every_good and found.is_table and not self.catalog.place
@@ -86,18 +86,23 @@ class Sources:
         instance, self.seen.loads = complete(found, self.options, self.assumed.defaults)
         return instance
 
-    def _question(self, sheets: list[tuple[Sheet, str]]) -> None:
-        """Warn, once each, of unread sheets that look like rules. Each comes with its workbook."""
-        for sheet, book in sheets:
-            if sheet.place not in self.used and (warning := unapplied(sheet, book)):
-                self.used.add(sheet.place)
-                self.notes.append(warning)
+    def _unused_sheets(self) -> Iterator[Message]:
+        """Name the sheets that were not read, and warn of those that look like rules."""
+        unused = [entry for place, entry in self.opened.items() if place not in self.used]
+        if names := [sheet.title for sheet, _ in unused]:
+            template = "Ignored the {count:sheet|sheets} {listed}."
+            facts = {"names": names, "listed": some(names), "count": len(names)}
+            yield note(template, kind="unused_sheets", **facts)
+        yield from filter(None, (unapplied(sheet, book) for sheet, book in unused))
 
     def _allow(self, kind: str, *options: str) -> None:
         self.options.allow_only(kind, *options, *self.usable)
 
     def _kind(self, document: Document) -> str:
-        if document.kind != "workbook":
+        if document.kind == "workbook":
+            name = document.upload.name
+            self.opened |= {sheet.place: (sheet, name) for sheet in document.sheets if sheet.rows}
+        else:
             self.usable.append("encoding")
             self.notes += document.notes
         return document.kind
@@ -119,7 +124,6 @@ class Sources:
             for other in sheets[1:]:
                 other.marks_cells = False
             self.used |= {sheet.place for sheet in sheets}
-            self.beside_goods = [(sheet, name) for sheet in shown]
         self.usable.append("decimal")
         return read_goods(sheets, self.options.decimal, self.notes, self.seen)
 
@@ -129,10 +133,8 @@ class Sources:
         if in_memory.is_sequence(pairs):
             return [in_memory.rows_sheet(pairs, "the table of pairs")] if len(pairs) else []
         if not is_file(pairs):
-            message = Message(
-                "{given:q} is not a table. Give a file, or rows of three cells.", given=pairs
-            )
-            raise InputError(Problem(option("pairs"), message))
+            template = "{given:q} is not a table. Give a file, or rows of three cells."
+            raise refusal(option("pairs"), template, given=pairs)
         file = Document(fetch(pairs), self.options.encoding)
         self._kind(file)
         shown = visible(file.sheets)
@@ -140,12 +142,11 @@ class Sources:
             self.notes.append(
                 ask("{place} is empty, so it states no pairs.", place=file.upload.name)
             )
-        if len(shown) > 1 and not (
-            shown := pairs_sheets(shown) or list(filter(is_ticks, shown[1:]))
-        ):
-            message = Message('has several sheets. Give the one with the pairs the title "Pairs".')
-            raise InputError(Problem(file.upload.name, message))
-        return [replace(sheet, marks_cells=False) for sheet in shown]
+        found = shown if len(shown) < 2 else pairs_sheets(shown) or [*filter(is_ticks, shown[1:])]
+        if shown and not found:
+            template = 'has several sheets. Give the one with the pairs the title "Pairs".'
+            raise refusal(file.upload.name, template)
+        return [replace(sheet, marks_cells=False) for sheet in found]
 
     def _table(self, sheet: Sheet) -> Draft:
         return read_table(sheet, self.options, self.assumed, self.catalog, self.seen)
@@ -156,9 +157,7 @@ class Sources:
             self._allow("a workbook", *_TABLE, "sheet")
             return self._workbook(file.sheets, name)
         if not file.text or file.text.isspace():
-            raise InputError(
-                Problem(name, Message("is empty. Give a table or an instance in JSON."))
-            )
+            raise refusal(name, "is empty. Give a table or an instance in JSON.")
         if kind == "json":
             check_json(file.text, name)
             return self._object(parse_json(file.text, name), name)
@@ -174,17 +173,7 @@ class Sources:
         if lists:
             self.catalog = read_goods(lists, self.options.decimal, self.notes, self.seen)
         self.used |= {sheet.place for sheet in (main, *lists)}
-        if others := [sheet for sheet in sheets if sheet.rows and sheet.place not in self.used]:
-            self._note_unused(others)
-        self._question([(sheet, name) for sheet in others])
         return self._table(main)
-
-    def _note_unused(self, sheets: list[Sheet]) -> None:
-        names = [sheet.title for sheet in sheets]
-        facts = {"names": names, "listed": some(names), "count": len(names)}
-        self.notes.append(
-            note("Ignored the {count:sheet|sheets} {listed}.", kind="unused_sheets", **facts)
-        )
 
     def _object(self, source: Any, place: str) -> Draft | Instance:
         if is_fairpyx_instance(source):
@@ -198,8 +187,7 @@ class Sources:
                 return self._instance(source, place)
         elif in_memory.is_frame(source):
             self._allow("a DataFrame", *_TABLE)
-            sheet = in_memory.frame_sheet(source, "the DataFrame")
-            return self._table(sheet)
+            return self._table(in_memory.frame_sheet(source, "the DataFrame"))
         elif not in_memory.is_sequence(source):
             message = Message(
                 "{given:q} is not an instance. Give a path, a dict of {participants} and their "

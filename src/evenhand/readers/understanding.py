@@ -1,11 +1,10 @@
 """How the input was understood, as far as reading got."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from evenhand.model.errors import InputError
 from evenhand.model.instance import Instance
-from evenhand.readers.tables.plan import ColumnPlan, Plan
+from evenhand.readers.plan import ColumnPlan, Plan
 
 
 @dataclass
@@ -23,8 +22,8 @@ class Understanding:
     loads: tuple[int, int] | None = None
     """The fewest and the most copies in a bundle, if even loads were worked out."""
     goods_columns: list[ColumnPlan] = field(default_factory=list)
-    listed: list[dict[str, Any]] = field(default_factory=list)
-    """The table of goods as it was read: `good`, `copies`, `min`, `credits` and `groups`."""
+    listed: dict[str, int | None] = field(default_factory=dict)
+    """The goods of the table of goods, in its order, with their copies where it states them."""
 
     @property
     def columns(self) -> tuple[ColumnPlan, ...]:

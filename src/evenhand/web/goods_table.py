@@ -53,7 +53,7 @@ class GoodsTable:
                 places[column.index] = len(header)
                 header.append(column.header)
         name = next((column for column in columns if column.role == "good"), None)
-        listed = {key_of(entry["good"]) for entry in seen.listed}
+        listed = set(map(key_of, seen.listed))
         for cells in sheet.rows if name else ():
             row = {places[c]: text_of(cell) for c, cell in enumerate(cells) if c in places}
             if key_of(row.get(0, "")) in listed:

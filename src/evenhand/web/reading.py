@@ -15,7 +15,7 @@ from evenhand.model.vocabulary import masked
 from evenhand.readers.files.workbook import column_letters
 from evenhand.readers.names import keys_of
 from evenhand.readers.options import OPTIONS, SUPPLY, Options
-from evenhand.readers.tables.plan import Plan
+from evenhand.readers.plan import Plan
 from evenhand.readers.understanding import Understanding
 from evenhand.web.cautions import Cautions
 from evenhand.web.goods_table import GoodsTable

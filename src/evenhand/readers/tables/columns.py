@@ -12,9 +12,9 @@ from evenhand.model.vocabulary import masked
 from evenhand.readers.draft import Catalog
 from evenhand.readers.names import Cell, key_of, keys_of, some
 from evenhand.readers.options import ROW_ROLES, Options
+from evenhand.readers.plan import Plan
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column, Notation, columns_of, name_columns
-from evenhand.readers.tables.plan import Plan
 from evenhand.readers.tables.table import Table, at
 
 _LONGEST_HEADER = 40

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from evenhand.model.errors import InputError, Problem
@@ -14,6 +15,7 @@ from evenhand.readers.draft import Catalog
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import Cell, key_of, some, text_of
 from evenhand.readers.options import Options
+from evenhand.readers.plan import ColumnPlan, Plan
 from evenhand.readers.questions import Finding
 from evenhand.readers.size_checks import check_limit
 from evenhand.readers.tables import words
@@ -22,8 +24,7 @@ from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.guess.goods import find_goods_table, propose_goods
 from evenhand.readers.tables.guess.proposal import Proposal
 from evenhand.readers.tables.lint.goods import lint_goods
-from evenhand.readers.tables.numbers import BadCell, Numbers
-from evenhand.readers.tables.plan import ColumnPlan, Plan
+from evenhand.readers.tables.numbers import Numbers
 from evenhand.readers.tables.table import Faults, Row, Spot, Table, at
 from evenhand.readers.understanding import Understanding
 
@@ -43,7 +44,7 @@ def read_goods(
             raise InputError(*problems)
         notes += [finding for finding in findings if isinstance(finding, str)]
     catalog = listing.catalog(sheets[0].place, notes)
-    seen.listed = catalog.records()
+    seen.listed = catalog.copies
     return catalog
 
 
@@ -107,28 +108,18 @@ class _Listing:
         for column in self.plan.columns:
             spot = row, column.index, at(cells, column.index)
             if column.role in ("copies", "min", "credits"):
-                self._state(good, supply, column.role, spot)
+                self._state(supply, column.role, spot)
             elif column.role in self.sets:
                 for text in re.split("[;|]", text_of(spot[2])):
                     self._join(good, column, text, entry)
 
-    def _state(self, owner: str, stated: dict[str, Any], kind: str, spot: Spot) -> None:
-        """Record a number of a good or of a set. Rows that repeat it must agree."""
-        cell, most = spot[2], NO_LIMIT if kind == "max" else MAX_COPIES
-        if cell == "" or (kind != "copies" and str(cell).lower() in words.NO_ANSWER):
-            return
-        try:
-            number = (
-                self.numbers.amount(cell)[0]
-                if kind == "credits"
-                else self.numbers.whole(cell, most)
+    def _state(self, stated: dict[str, Any], kind: str, spot: Spot) -> None:
+        """Record a number of a good or of a set."""
+        whole = partial(self.numbers.whole, most=NO_LIMIT if kind == "max" else MAX_COPIES)
+        if spot[2] != "" and (kind == "copies" or str(spot[2]).lower() not in words.NO_ANSWER):
+            self.faults.state(
+                stated, kind, spot, self.numbers.number if kind == "credits" else whole
             )
-        except BadCell as bad:
-            self.faults.reject(spot, bad)
-            return
-        if stated.setdefault(kind, number) != number:
-            template = "{text:q} differs from the {what} given before for {owner:q}. Keep one."
-            self.faults.add(spot, template, what=kind, owner=owner)
 
     def _join(self, good: str, column: ColumnPlan, text: str, entry: Row) -> None:
         """Put a good into the set that a text such as "science" or "science=2" names."""
@@ -142,13 +133,11 @@ class _Listing:
             key_of(name), _Set(name, (row, column.index, name))
         )
         members.goods[good] = None
-        self._state(name, members.bounds, "max", (row, column.index, most))
+        self._state(members.bounds, "max", (row, column.index, most))
         for kind in ["min"] if most else ["min", "max"]:
             for bound in self.plan.having(f"{column.role}_{kind}"):
                 if bound.slot == column.slot:
-                    self._state(
-                        name, members.bounds, kind, (row, bound.index, at(cells, bound.index))
-                    )
+                    self._state(members.bounds, kind, (row, bound.index, at(cells, bound.index)))
 
     def _check_commas(self) -> None:
         """ "Mon, Wed" may be one group or two. It matters once another group shares a part."""

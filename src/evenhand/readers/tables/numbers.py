@@ -154,10 +154,13 @@ class Numbers:
             raise BadCell("is past the limit of {most:,}. Lower it.", most=most)
         return int(number)
 
+    def number(self, cell: Cell) -> float:
+        return self.amount(cell)[0]
+
     def plain(self, cell: Cell) -> float:
         """A cell's number, or NaN."""
         try:
-            return self.amount(cell)[0]
+            return self.number(cell)
         except BadCell:
             return math.nan
 

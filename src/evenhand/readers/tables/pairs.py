@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from evenhand.model.errors import SHOWN_PROBLEMS, InputError, Problem, suggest
+from evenhand.model.errors import SHOWN_PROBLEMS, InputError, suggest
 from evenhand.model.messages import Message, note
 from evenhand.model.wording import plural
 from evenhand.readers.draft import Draft
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import Cell, key_of, some, text_of
 from evenhand.readers.options import FORBIDDEN, RULE_VERBS, Options
-from evenhand.readers.questions import ask
+from evenhand.readers.questions import ask, refusal
 from evenhand.readers.tables import list_cells, words
 from evenhand.readers.tables.column import Notation
 from evenhand.readers.tables.guess.header import find_table
@@ -42,15 +42,13 @@ class Pairs:
                 sheet, rows=[[] if self._take_limit(row) else row for row in sheet.rows]
             )
             if not any(map(filled, sheet.rows)):
-                draft.notes.append(
-                    note("Read each reviewer's most papers from {place}.", place=sheet.place)
-                )
+                draft.note("Read each reviewer's most papers from {place}.", place=sheet.place)
                 return
         table = self.table = find_table(sheet, Notation({}))
         self.faults = Faults(table)
         if (plan := guess_pairs(table, self.agents, self.goods, self.is_openreview)) is None:
             template = "does not name the {participants} and {goods} of {source}. " + FORMS
-            raise InputError(Problem(sheet.place, Message(template, source=draft.place)))
+            raise refusal(sheet.place, template, source=draft.place)
         rules = self._rules(plan)
         if problems := list(self.faults.problems()):
             raise InputError(*problems)

@@ -9,6 +9,7 @@ from evenhand.readers.draft import Catalog, Draft
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import key_in, key_of, text_of
 from evenhand.readers.options import FORBIDDEN, Options
+from evenhand.readers.plan import Plan
 from evenhand.readers.questions import stop
 from evenhand.readers.tables.apply.bids import Bids
 from evenhand.readers.tables.apply.layouts import apply, draft_of
@@ -21,7 +22,6 @@ from evenhand.readers.tables.guess.proposal import Proposal
 from evenhand.readers.tables.lint import shape
 from evenhand.readers.tables.lint.findings import lint
 from evenhand.readers.tables.lint.review import Review
-from evenhand.readers.tables.plan import Plan
 from evenhand.readers.understanding import Understanding
 
 _MOST_WORDS = 200

@@ -1,7 +1,7 @@
 """The cells of a sheet as a header and the rows below it, and the places of messages about them."""
 
 import itertools
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -159,6 +159,20 @@ class Faults:
 
     def reject(self, spot: Spot, bad: BadCell) -> None:
         self.add(spot, "{text:q} " + bad.template, **bad.details)
+
+    def state(
+        self, stated: dict[str, Any], key: str, spot: Spot, read: Callable[[Cell], Any]
+    ) -> None:
+        """Record the number that `read` finds in a cell. Rows that repeat it must agree."""
+        try:
+            number = read(spot[2])
+        except BadCell as bad:
+            self.reject(spot, bad)
+            return
+        if stated.setdefault(key, number) != number:
+            self.add(
+                spot, "{text:q} differs from what is given for {key:q} above. Keep one.", key=key
+            )
 
     def problems(self, but_in: Container[int] = ()) -> Iterator[Problem]:
         """Without the cells of some columns."""

@@ -8,9 +8,9 @@ from evenhand.model.sizes import MAX_COPIES, MAX_GOODS
 from evenhand.readers.files.workbook_xml import UNCALCULATED
 from evenhand.readers.names import Cell, key_in, key_of, text_of
 from evenhand.readers.options import OPTIONS, PAIR_RULES, scale_text
+from evenhand.readers.plan import Plan
 from evenhand.readers.tables import words
 from evenhand.readers.tables.numbers import BadCell, Negative, NotANumber, Numbers, steps
-from evenhand.readers.tables.plan import Plan
 
 SPREADSHEET_ERROR = re.compile(r"#[\w/]+[!?]|#n/a|#nv|#{3,}|err:\d+")
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}\b(?!\.\d).*|\d\d?-[a-z]{3}|\d\d?:\d\d.*")

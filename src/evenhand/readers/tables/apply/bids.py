@@ -4,16 +4,17 @@ import itertools
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from evenhand.model.sizes import MAX_COPIES, NO_LIMIT
 from evenhand.readers.draft import Catalog
 from evenhand.readers.names import Cell, key_of, some, text_of
 from evenhand.readers.options import PAIR_RULES, SETTINGS
+from evenhand.readers.plan import ColumnPlan, Plan
 from evenhand.readers.tables.apply.answers import Answers, Word
 from evenhand.readers.tables.apply.good_names import GoodNames
 from evenhand.readers.tables.numbers import BadCell, Numbers
-from evenhand.readers.tables.plan import ColumnPlan, Plan
 from evenhand.readers.tables.table import Faults, Response, Spot, Table, at
 
 FRACTION = "fraction"
@@ -109,15 +110,7 @@ class Bids:
         """Record a number of a good or of a participant. Rows that repeat it must agree."""
         if self.answers.is_blank(spot[2]):
             return
-        try:
-            number = self._number(role, spot[2])
-        except BadCell as bad:
-            self.faults.reject(spot, bad)
-            return
-        if stated.setdefault(key, number) != number:
-            self.faults.add(
-                spot, "{text:q} differs from the {role} given above. Keep one.", role=role
-            )
+        self.faults.state(stated, key, spot, partial(self._number, role))
         if role == "entitlement":
             sign = next((sign for sign in "%/" if sign in text_of(spot[2])), "")
             shown, unit = self._as_shown(spot, sign)

@@ -5,8 +5,8 @@ from typing import Any
 
 from evenhand.readers.draft import Catalog
 from evenhand.readers.names import Cell, key_of, spellings, text_of
+from evenhand.readers.plan import ColumnPlan, Plan
 from evenhand.readers.tables import list_cells, words
-from evenhand.readers.tables.plan import ColumnPlan, Plan
 from evenhand.readers.tables.table import Row, Table, at
 
 

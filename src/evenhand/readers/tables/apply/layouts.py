@@ -7,9 +7,9 @@ from evenhand.model.sizes import MAX_AGENTS, MAX_GOODS
 from evenhand.readers.draft import Catalog, Draft, to_borda
 from evenhand.readers.names import Cell, key_of, spellings
 from evenhand.readers.options import FORBIDDEN, PAIR_RULES
+from evenhand.readers.plan import NO_RESPONSE, ColumnPlan, Plan
 from evenhand.readers.size_checks import check_limit
 from evenhand.readers.tables.apply.bids import Bidder, Bids
-from evenhand.readers.tables.plan import NO_RESPONSE, ColumnPlan, Plan
 from evenhand.readers.tables.table import Response, Row, Table, at
 
 

@@ -3,9 +3,8 @@
 import re
 from collections import Counter
 
-from evenhand.model.errors import InputError
 from evenhand.readers.names import key_of, some, text_of
-from evenhand.readers.questions import answer, stop
+from evenhand.readers.questions import answer
 from evenhand.readers.tables import list_cells, words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.guess.people import leave_out_rest, take_people
@@ -129,7 +128,7 @@ def _slots(
     proposal: Proposal, ranks: dict[Column, int], labels: dict[Column, str]
 ) -> dict[Column, str]:
     """The time slot of each column, if the choices start again from 1 for each."""
-    table, is_stated = proposal.table, proposal.options.layout == "slots"
+    is_stated = proposal.options.layout == "slots"
     nth = dict(zip(ranks, occurrences(ranks.values()), strict=True))
     again = [column for column in ranks if nth[column] > 1]
     if not again and not is_stated:
@@ -142,8 +141,8 @@ def _slots(
         return {column: names[label] for column, label in labels.items()}
     if not again:
         template = '{text:q} names no time slot. Write it as "Morning 1st choice", or {fix}.'
-        spot = table.heading(next(iter(ranks), proposal.columns.first).index)
-        raise InputError(table.fault(spot, template, fix={"layout": None}))
+        first = next(iter(ranks), proposal.columns.first)
+        raise proposal.refusal(first, template, fix={"layout": None})
     start_again = ranks[again[0]] == 1 and len(again) >= len(ranks) / 2
     if not are_told_apart and (
         is_stated or (start_again and proposal.assumed.repeats == "sessions")
@@ -153,13 +152,12 @@ def _slots(
         answer("everyone may get one {good} from each set of choices", layout="slots"),
         answer("only the first set counts", ignore=list(map(proposal.columns.name, again))),
     ]
-    doubt = table.ask(
-        table.heading(again[0].index),
+    raise proposal.refusal(
+        again[0],
         "{text:q} is choice {rank}, and so is an earlier column.",
         *(answers if are_told_apart or start_again else answers[::-1]),
         rank=ranks[again[0]],
     )
-    raise InputError(stop(doubt))
 
 
 def propose_lists(proposal: Proposal) -> None:
@@ -207,16 +205,12 @@ def _list_columns(proposal: Proposal) -> list[Column]:
     lists = lists or [column for column in found if column.is_text] or found
     if not lists:
         template = "no column lists {goods}. Add one after the {participants}' names."
-        raise InputError(table.fault(table.heading(proposal.columns.first.index), template))
+        raise proposal.refusal(proposal.columns.first, template)
     if len(lists) == 1 or (len(asked) == 1 and all(column.question for column in lists)):
         return lists
     names = list(map(proposal.columns.name, lists))
     answers = [answer("only the first does", values=names[0]), answer("they all do", values=names)]
     headers = some([column.header for column in lists])
-    doubt = table.ask(
-        table.heading(lists[0].index),
-        "{headers} could each list the {goods}.",
-        *answers,
-        headers=headers,
+    raise proposal.refusal(
+        lists[0], "{headers} could each list the {goods}.", *answers, headers=headers
     )
-    raise InputError(stop(doubt))

@@ -3,11 +3,10 @@
 import re
 from dataclasses import replace
 
-from evenhand.model.errors import InputError, Problem
-from evenhand.model.messages import Message
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import key_of, text_of, tidy
 from evenhand.readers.options import FORBIDDEN, Options
+from evenhand.readers.questions import refusal
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.guess.long import Roles, propose_long
@@ -26,7 +25,7 @@ def openreview_options(sheet: Sheet, options: Options) -> Options:
     first = next((cells for cells in sheet.rows if len(filled(cells)) > 2), [])
     if filled(first) != [0, 1, 2]:
         template = "does not have rows of paper, reviewer and score. {Fix}."
-        raise InputError(Problem(sheet.place, Message(template, fix={"layout": None})))
+        raise refusal(sheet.place, template, fix={"layout": None})
     has_header = sheet.labels is not None or not is_number(tidy(text_of(first[2])))
     roles = {"A:A": "good", "B:B": "name", "C:C": "value", **(options.roles or {})}
     count = int(has_header) if options.header_rows is None else options.header_rows

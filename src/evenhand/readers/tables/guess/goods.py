@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from evenhand.model.errors import InputError
 from evenhand.readers.files.workbook import Sheet
 from evenhand.readers.names import Cell
 from evenhand.readers.tables import words
@@ -44,8 +43,6 @@ def _heads_goods(cells: list[Cell]) -> bool:
 
 
 def propose_goods(proposal: Proposal) -> None:
-    table = proposal.table
-
     def take(role: str, *tests: Callable[[Column], object]) -> list[Column]:
         """The columns that pass the first test that any does."""
         found = next(filter(None, (list(filter(test, proposal.free)) for test in tests)), [])
@@ -67,7 +64,7 @@ def propose_goods(proposal: Proposal) -> None:
     )
     if not proposal.free:
         template = "no column names the {goods}. Add one with the header good."
-        raise InputError(table.fault(table.heading(proposal.columns.first.index), template))
+        raise proposal.refusal(proposal.columns.first, template)
     name = _name(proposal.free)
     proposal.take([name], "good")
     _take_caps(proposal)
@@ -75,7 +72,7 @@ def propose_goods(proposal: Proposal) -> None:
     def may_count(column: Column) -> bool:
         kinds = words.price, words.counter, words.good, words.setting
         is_other = column.index < name.index or any(kind(column.key) for kind in kinds)
-        return (column.is_numeric or not table.header.rows) and not is_other
+        return (column.is_numeric or not proposal.table.header.rows) and not is_other
 
     if not stock:
         take(

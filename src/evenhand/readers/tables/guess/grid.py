@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from typing import Any
 
-from evenhand.model.errors import InputError
 from evenhand.model.sizes import MAX_GOODS
 from evenhand.readers.names import key_of, text_of
 from evenhand.readers.options import SETTINGS
+from evenhand.readers.plan import RowPlan
 from evenhand.readers.size_checks import check_limit
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
@@ -15,7 +15,6 @@ from evenhand.readers.tables.guess import exports
 from evenhand.readers.tables.guess.people import leave_out_rest, take_people
 from evenhand.readers.tables.guess.proposal import Proposal
 from evenhand.readers.tables.numbers import Numbers, is_number
-from evenhand.readers.tables.plan import RowPlan
 from evenhand.readers.tables.slots import (
     HEADING,
     SESSION,
@@ -47,7 +46,7 @@ def propose_grid(proposal: Proposal) -> None:
             "the header names no {goods}. Give a column for each {good} after the {participants}' "
             "names, separated by commas, semicolons or tabs."
         )
-        raise InputError(table.fault(table.heading(proposal.columns.first.index), message))
+        raise proposal.refusal(proposal.columns.first, message)
     proposal.take_each({c: {"role": "value", **fields} for c, fields in _goods(proposal).items()})
     _take_other_rows(proposal, numbers, responses, goods)
     leave_out_rest(proposal, responses)

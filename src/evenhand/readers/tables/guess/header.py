@@ -2,10 +2,9 @@
 
 import re
 
-from evenhand.model.errors import InputError, Problem
-from evenhand.model.messages import Message
 from evenhand.readers.files.workbook import Sheet, column_letters
 from evenhand.readers.names import Cell, text_of
+from evenhand.readers.questions import refusal
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Notation
 from evenhand.readers.tables.numbers import is_number, steps
@@ -23,8 +22,8 @@ def find_table(
     """A sheet cut into titles, header and body."""
     rows = list(filled_rows(sheet))
     if not rows:
-        message = Message("is empty. Give a table with a header, and a row for each {participant}.")
-        raise InputError(Problem(sheet.place, message))
+        template = "is empty. Give a table with a header, and a row for each {participant}."
+        raise refusal(sheet.place, template)
     start, count = 0, 1 if header_rows is None else header_rows
     if sheet.labels is None:
         if not transpose and (survey := _qualtrics(rows, header_rows is None)):

@@ -3,12 +3,12 @@
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.messages import Message, option
 from evenhand.readers.options import PAIR_RULES, SETTINGS
+from evenhand.readers.plan import Layout
 from evenhand.readers.tables import words
 from evenhand.readers.tables.apply.good_names import GoodNames
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.guess import choices, exports, grid, long
 from evenhand.readers.tables.guess.proposal import Proposal
-from evenhand.readers.tables.plan import Layout
 
 _PROPOSERS = {
     "grid": grid.propose_grid,

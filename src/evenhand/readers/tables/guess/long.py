@@ -7,7 +7,7 @@ from typing import NamedTuple
 from evenhand.model.errors import InputError
 from evenhand.readers.names import key_of, some, text_of
 from evenhand.readers.options import FORBIDDEN, PAIR_RULES, SETTINGS
-from evenhand.readers.questions import answer, stop
+from evenhand.readers.questions import answer
 from evenhand.readers.tables import list_cells, words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.guess.duplicates import leave_out_duplicates
@@ -187,7 +187,7 @@ def _describes_people(column: Column, free: list[Column], proposal: Proposal) ->
 
 def is_long(proposal: Proposal) -> bool:
     """Whether a table is long rather than a grid of two goods. Refuses where both would fit."""
-    table, roles, free = proposal.table, _roles(proposal), proposal.free
+    roles, free = _roles(proposal), proposal.free
     if roles is None:
         recurring = [column for column in free if column.repeats]
         return (
@@ -203,14 +203,13 @@ def is_long(proposal: Proposal) -> bool:
         return False
     if (verdict := _cells_say_long(proposal, roles)) is not None:
         return verdict
-    doubt = table.ask(
-        table.heading(good.index),
+    raise proposal.refusal(
+        good,
         "{text:q} may list {goods}, or be {a_good} itself"
         + (", but then someone answered twice." if agent.repeats and not good.is_text else "."),
         answer("each row gives {a_participant}, {a_good} and its value", layout="long"),
         answer("each row is {a_participant}", layout="grid"),
     )
-    raise InputError(stop(doubt))
 
 
 def _cells_say_long(proposal: Proposal, roles: Roles) -> bool | None:
@@ -260,11 +259,10 @@ def _too_wide(proposal: Proposal) -> InputError:
         three = people[0], max(goods, key=lambda good: _pairs(table, people[0], good)), values[0]
         if others := [proposal.columns.name(column) for column in free if column not in three]:
             answers.append(answer("the others do not count", ignore=others))
-    doubt = table.ask(
-        table.heading(proposal.columns.first.index),
+    return proposal.refusal(
+        proposal.columns.first,
         "a long table has three columns: {participant}, {good} and value. This one has {found}. "
         "Leave out any others with {--ignore}.",
         *answers,
         found=some([table.column_name(column.index) for column in free]) or "none",
     )
-    return InputError(stop(doubt))

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from evenhand.model.errors import InputError, Problem
 from evenhand.model.messages import Message
 from evenhand.readers.names import Cell, key_of, text_of
 from evenhand.readers.options import FORBIDDEN, PAIR_RULES
+from evenhand.readers.questions import refusal
 from evenhand.readers.tables import words
 from evenhand.readers.tables.table import Row, Table, at, filled
 
@@ -120,8 +120,8 @@ def _as_rows(
     how = next(iter(ruled or others), None)
     said = words.rule_kind(text_of(at(header, what if how is None else how)))
     if how is None and (said := said or titled_rule(table)) not in PAIR_RULES:
-        message = Message("has no third column. Add one that says forbidden, required or avoid.")
-        raise InputError(Problem(table.sheet.place, message))
+        template = "has no third column. Add one that says forbidden, required or avoid."
+        raise refusal(table.sheet.place, template)
     has_minus = how is not None and any(key_of(at(cells, how)) == "-1" for _, cells in rows)
     meanings = {}
     if has_minus or (is_openreview and said not in (*PAIR_RULES, "eligible")):

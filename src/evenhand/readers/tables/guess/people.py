@@ -2,7 +2,6 @@
 
 import re
 
-from evenhand.model.errors import InputError
 from evenhand.model.sizes import MAX_AGENTS
 from evenhand.readers.names import key_of
 from evenhand.readers.options import ROW_ROLES
@@ -32,7 +31,7 @@ def take_people(proposal: Proposal) -> list[Response]:
         message = (
             "{text:q} can give the {copies} only in a long table. Give them with {--goods FILE}."
         )
-        raise InputError(table.fault(table.heading(column.index), message))
+        raise proposal.refusal(column, message)
 
     def is_aside(column: Column) -> bool:
         if column.is_aside or proposal.options.values or column.index in table.header.system:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from typing import Any
 
+from evenhand.model.errors import InputError
+from evenhand.model.messages import Fix
 from evenhand.readers.assumptions import Assumptions
+from evenhand.readers.plan import ColumnPlan, Layout, Plan, RowPlan
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.numbers import Numbers, marks_shown
-from evenhand.readers.tables.plan import ColumnPlan, Layout, Plan, RowPlan
 
 
 class Proposal:
@@ -77,6 +79,13 @@ class Proposal:
             rows = (cells for _, cells in self.table.body)
             self.marks_shown = marks_shown(rows, {column.index for column in columns})
         return Numbers(self.options.decimal, self.marks_shown, self.table.sheet.separator)
+
+    def refusal(self, column: Column, template: str, *answers: Fix, **facts: Any) -> InputError:
+        """Why no plan can be proposed: a question if it has answers, and otherwise a fault."""
+        spot = self.table.heading(column.index)
+        if answers:
+            return InputError(self.table.ask(spot, template, *answers, **facts))
+        return InputError(self.table.fault(spot, template, **facts))
 
     def plan(self) -> Plan:
         """The plan so far. A column that is still free has its stated role, or holds values."""

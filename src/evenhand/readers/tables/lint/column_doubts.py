@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from evenhand.model.messages import Message
 from evenhand.readers.names import key_of, text_of
 from evenhand.readers.options import PAIR_RULES, SETTINGS
+from evenhand.readers.plan import ColumnPlan
 from evenhand.readers.questions import Finding, answer, stop
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.lint.review import Doubt, Review, grave, mild
 from evenhand.readers.tables.numbers import is_number
-from evenhand.readers.tables.plan import ColumnPlan
 from evenhand.readers.tables.slots import is_time
 from evenhand.readers.tables.sums import BEYOND_CHANCE, Terms, sums_beside
 from evenhand.readers.tables.table import at

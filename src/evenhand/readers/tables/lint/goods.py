@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from evenhand.model.messages import note
 from evenhand.readers.names import key_of
+from evenhand.readers.plan import Plan
 from evenhand.readers.questions import Finding
 from evenhand.readers.tables import words
 from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.lint.notes import unused_columns
-from evenhand.readers.tables.plan import Plan
 from evenhand.readers.tables.table import at
 
 _NUMBERS = (

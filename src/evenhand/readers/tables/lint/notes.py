@@ -9,8 +9,8 @@ from evenhand.model.messages import Message, note
 from evenhand.readers.draft import read_note
 from evenhand.readers.names import some, text_of
 from evenhand.readers.options import PAIR_RULES, SETTINGS
+from evenhand.readers.plan import ColumnPlan
 from evenhand.readers.tables.lint.review import Review
-from evenhand.readers.tables.plan import ColumnPlan
 from evenhand.readers.tables.table import Table
 
 _LAYOUTS = {

@@ -8,11 +8,11 @@ from evenhand.model.errors import Problem
 from evenhand.model.messages import Message
 from evenhand.model.vocabulary import masked
 from evenhand.readers.names import Cell, key_of, text_of
+from evenhand.readers.plan import Plan
 from evenhand.readers.questions import answer, ask, stop
 from evenhand.readers.tables import words
 from evenhand.readers.tables.columns import Columns
 from evenhand.readers.tables.numbers import is_number
-from evenhand.readers.tables.plan import Plan
 from evenhand.readers.tables.table import Row, at, filled
 
 _ONE_TABLE = (

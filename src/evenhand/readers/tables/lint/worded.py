@@ -8,7 +8,7 @@ from typing import Any
 from evenhand.model.errors import Problem, suggest
 from evenhand.model.messages import Fix, Message
 from evenhand.readers.names import some, text_of
-from evenhand.readers.options import FORBIDDEN, PAIR_RULES, Options, scale_text
+from evenhand.readers.options import FORBIDDEN, PAIR_RULES, scale_text
 from evenhand.readers.questions import answer, stop
 from evenhand.readers.tables import list_cells, words
 from evenhand.readers.tables.column import Column
@@ -46,12 +46,9 @@ def lists_of_goods(review: Review) -> list[Problem]:
         return []
     column = max(lists, key=lambda column: sum(len(text_of(cell)) for cell in column.sample))
     fix: dict[str, Any] = {"layout": "list"}
-    if len(values) > 1 and not column.question:
-        weeks = [other for other in samples if is_time(other.header)]
-        are_weeks = column in weeks and are_times([other.header for other in weeks])
-        fix["values"] = (
-            list(map(review.columns.name, weeks)) if are_weeks else review.columns.name(column)
-        )
+    is_one_of_several = column.question or (review.assumed.repeats and is_time(column.header))
+    if len(values) > 1 and not is_one_of_several:
+        fix["values"] = review.columns.name(column)
     answers = [answer("each cell lists several {goods}", **fix)]
     if not options.ranked:
         answers.append(answer("it lists them with the best first", **fix, ranks=True))
@@ -77,13 +74,8 @@ def columns_of_other_text(review: Review) -> list[Column]:
         some_keys = sorted(keys[column])[:_MOST_WORDS]
         return sum(bool(test(key)) for key in some_keys) / len(some_keys)
 
-    def heading(column: Column) -> list[str]:
-        return review.table.header.parts.get(column.index, [])[:-1][:1]
-
     known = [c for c in texts if share(c, lambda key: scales.level(key) is not None) >= 1 / 2]
     answers = [c for c in texts if c in known or c.question or share(c, lambda key: uses[key] > 1)]
-    headings = {text for column in answers for text in heading(column)}
-    answers = [c for c in texts if c in answers or headings.intersection(heading(c))]
     are_questions = all(column.header.endswith("?") for column in answers)
     if len(valued) > len(answers) or (valued and are_questions):
         # Beside numbers, words are answers only if they are graded or stand between goods.
@@ -137,26 +129,20 @@ def _advice(
     if all(words.label_number(key) is not None for key in keys) and not ranked:
         return "", _for_numbered_labels(keys, given)
     values = [column for column in review.values if column.index not in but_in]
-    has_numbers = any(
-        worth and is_number(cell) for cell, (worth, _) in review.bids.meanings.items()
-    )
-    if has_numbers and 2 * sum(column.is_text for column in values) < len(values):
-        if (words.YES | words.NO).issuperset(keys) and not words.NO.issuperset(keys):
-            ticks = scale_text(given | {key: float(key in words.YES) for key in keys})
-            return "Write a number instead.", [answer("yes is worth 1", scale=ticks)]
-        if any((scales.level(key) or 1) > 0 and not scales.rule(key) for key in keys):
-            return Message("Write a number instead, or give a word its worth with {--scale}."), []
+    has_numbers = any(column.is_numeric and is_number(column.sample[0]) for column in values)
+    among_numbers = has_numbers and 2 * sum(column.is_text for column in values) < len(values)
+    if among_numbers and set(keys) <= words.YES | words.NO and not set(keys) <= words.NO:
+        ticks = scale_text(given | {key: float(key in words.YES) for key in keys})
+        return "Write a number instead.", [answer("yes is worth 1", scale=ticks)]
+    if among_numbers and not all(scales.rule(key) or (scales.level(key) or 1) < 0 for key in keys):
+        return Message("Write a number instead, or give a word its worth with {--scale}."), []
     unknown = [key for key in keys if scales.level(key) is None and not scales.rule(key)]
     answers = []
-    if (
-        2 * len(unknown) > len(keys)
-        and review.plan.is_grid
-        and _may_be_goods(review.options, values, spots)
-    ):
-        if are_times([column.header for column in values]):
-            answers.append(answer("they are the {goods} chosen for each time slot", layout="slots"))
-        else:
-            answers.append(answer("they are {goods} in order of preference", layout="choices"))
+    if 2 * len(unknown) > len(keys) and _may_be_goods(review, values, spots):
+        layout = "slots" if are_times([column.header for column in values]) else "choices"
+        answers.append(
+            answer("they are the {goods} that each chose, the best first", layout=layout)
+        )
     if len(keys) > _MOST_WORDS:
         return Message("Say which columns hold the values with {--values}."), answers
     strict, lenient = (
@@ -181,9 +167,10 @@ def _slip(keys: list[str], scale: Scale) -> str:
     return hints[0] if all(hints) else ""
 
 
-def _may_be_goods(options: Options, values: list[Column], spots: Mapping[str, list[Spot]]) -> bool:
+def _may_be_goods(review: Review, values: list[Column], spots: Mapping[str, list[Spot]]) -> bool:
     """Nobody chooses a good twice, but answers on a scale recur within a row."""
-    if options.layout or options.scale or any(c.listed or c.question for c in values):
+    is_settled = review.options.layout or review.options.scale or not review.plan.is_grid
+    if is_settled or any(column.listed or column.question for column in values):
         return False
     are_names = all(any(map(str.isalnum, key)) for key in spots)
     return are_names and all(len({s[0] for s in found}) == len(found) for found in spots.values())
