@@ -3,8 +3,9 @@
 import evenhand
 from evenhand.clock import Clock
 from evenhand.fair_shares.bounds import quick_bounds
+from evenhand.model.bundles import Allocation
 from evenhand.model.result import Outcome, Result, assumptions, shortfall
-from evenhand.optimiser.welfare.prove import prove_welfare
+from evenhand.optimiser.proof.prover import Prover
 
 
 def result_for(data, named, welfare=False):
@@ -31,8 +32,7 @@ def result_for(data, named, welfare=False):
     missed = [own for own in instance.rulebook.breaches(bundles) if own.is_shortfall]
     written = result.to_dict() | {"shortfalls": [shortfall(own) for own in missed]}
     if welfare:
-        worth = instance.values(bundles)
-        written["welfare"] = prove_welfare(
-            instance, bundles, worth, Clock(), instance.agents, missed
-        )
+        prover = Prover(instance, Clock(), best_effort=True)
+        prover.update(Allocation.of(bundles))
+        written["welfare"] = prover.finish(instance.agents)
     return written

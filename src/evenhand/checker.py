@@ -194,6 +194,13 @@ class Row(NamedTuple):
     min: Any
     max: Any
     or_none: bool = False
+    is_open: bool = False  # Whether a case of the welfare proof takes it not to be empty.
+
+    def least(self) -> Any:
+        """The lowest total of an allocation that falls no further short of the rule."""
+        if self.or_none and not self.is_open:
+            return 0
+        return self.min if self.or_none and not self.has else min(self.min, self.has)
 
 
 def rows(instance: Instance, bundles: dict[str, Bundle]) -> dict[tuple[str, ...], Row]:
@@ -436,33 +443,58 @@ def check_welfare(instance: Instance, bundles: dict[str, Bundle], welfare: Any) 
     people, rules = instance.people, rows(instance, bundles)
     served = {name: value for name in people if (value := people[name].worth(bundles[name]))}
     need(whole(welfare["served"]) == len(served), f"the bundles serve {len(served)}")
-    most = hopeful = sum(bool(person.runs) for person in people.values())
+    most = sum(bool(person.runs) for person in people.values())
     if "served_bound" in proof:
-        bound, size, costs = priced(instance, rules, proof["served_bound"], Fraction)
-        for name, person in people.items():
-            none, one, more = best_choices(person, rules["load", name], costs, 0, 0)
-            bound += max(none + [1 + gain for gain in one + more])
-        most = min(most, math.floor(bound + Fraction(size + len(people) + 10**7, 10**13)))
+        bounds = [most_served(instance, *case) for case in cases(rules, proof["served_bound"])]
+        most = min(most, max(bounds))
     need(whole(welfare["served_bound"]) == most, f"the proof gives a served_bound of {most}")
     if "efficiency" not in proof:
         return need(welfare["efficiency"] is None, "efficiency has no proof")
-    prices = dict(proof["efficiency"].items())
+    actual = min(efficiency(instance, served, *case) for case in cases(rules, proof["efficiency"]))
+    claimed = exact(welfare["efficiency"])
+    return need(claimed <= 1 and abs(claimed - actual) <= 1e-9, f"the efficiency is {actual}")
+
+
+def cases(rules: Any, proof: Any, depth: int = 0) -> Iterator[tuple[Any, Any]]:
+    """The rules and the prices of each case. A quota that may stay empty is closed or open."""
+    if "split" not in proof:
+        yield rules, proof
+        return
+    within(proof, {"split", "closed", "open"})
+    need(type(proof["split"]) is list and depth < 64, "a split is malformed, or too deep")
+    row = rules.get(path := ("quotas", *proof["split"]))
+    need(row and row.or_none, f"the proof splits on {path}, which is no quota that may stay empty")
+    yield from cases(rules | {path: row._replace(max=0)}, proof["closed"], depth + 1)
+    yield from cases(rules | {path: row._replace(is_open=True)}, proof["open"], depth + 1)
+
+
+def most_served(instance: Instance, rules: Any, prices: Any) -> int:
+    """The bound that the prices prove on the number of participants who get something of value."""
+    bound, size, costs = priced(instance, rules, prices, Fraction)
+    for name, person in instance.people.items():
+        none, one, more = best_choices(person, rules["load", name], costs, 0, 0)
+        bound += max(none + [1 + gain for gain in one + more])
+    return max(0, math.floor(bound + Fraction(size + len(instance.people) + 10**7, 10**13)))
+
+
+def efficiency(instance: Instance, served: dict[str, int], rules: Any, listed: Any) -> float:
+    """The efficiency that the prices prove for an allocation with the values `served`."""
+    people, prices = instance.people, dict(listed.items())
     bonus, rates = float(price(prices.pop("bonus", 0))), prices.pop("rates", [0] * len(people))
     bound, size, costs = priced(instance, rules, prices, float)
     terms, weights = [bound, -bonus * len(served)], []  # The terms of B − F, and those of W.
+    all_served = len(served) == sum(bool(person.runs) for person in people.values())
     for (name, person), rate in zip(people.items(), rates, strict=True):
         weight, rate = float(person.entitlement * len(people)), float(price(rate, 0))
         none, one, more = best_choices(person, rules["load", name], costs, weight, rate)
         more = [gain + conjugate(person, weight, rate) for gain in more]
-        none = [] if person.runs and len(served) == hopeful else none
+        none = [] if person.runs and all_served else none
         terms.append(max(none + [bonus + gain for gain in one + more]))
         size += abs(bonus) + rate * sum(min(w / person.unit, 1) * n for _, w, n in person.runs)
         if name in served:
             terms.append(-weight * math.log(served[name] / person.unit))
             weights.append(weight)
-    actual = math.exp(-max(math.fsum(terms) + size * 1e-13, 0) / math.fsum(weights))
-    claimed = exact(welfare["efficiency"])
-    return need(claimed <= 1 and abs(claimed - actual) <= 1e-9, f"the efficiency is {actual}")
+    return math.exp(-max(math.fsum(terms) + size * 1e-13, 0) / math.fsum(weights))
 
 
 def price(given: Any, least: float = -1e30) -> Fraction:
@@ -482,7 +514,7 @@ def priced(instance: Instance, rules: Any, listed: Any, number: Any) -> tuple[An
         elif own := number(price(given)):
             need(row := rules.get(path), f"the proof prices {path}, which is no rule")
             need(row.max is not None if own > 0 else row.min, f"{path} has no such limit")
-            limit = number(row.max if own > 0 else 0 if row.or_none else min(row.min, row.has))
+            limit = number(row.max if own > 0 else row.least())
             step = instance.credit_step if path[0] == "credits" else 1
             bound, size = bound + own * limit, size + abs(own) * max(limit, number(step))
             for name in [None] if row.people is None else row.people:

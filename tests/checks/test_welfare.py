@@ -13,8 +13,8 @@ from forgery import result_for
 import evenhand
 from evenhand.checks.welfare import bound
 from evenhand.checks.welfare.prices import Prices, read_prices, write_prices
-from evenhand.optimiser.welfare import prove
-from evenhand.optimiser.welfare.program import usable
+from evenhand.optimiser.proof import prover
+from evenhand.optimiser.proof.measuring import usable
 
 import reference
 import rule_cases
@@ -101,7 +101,7 @@ def test_no_allocation_beats_a_bound(seed, monkeypatch):
     for k, small in ((own.best(), 600), (own.best(), 0), (chance.randrange(len(own.every)), 600)):
         # Without the linear program, the prices come as they do in a large instance.
         for size in ("SMALL", "MODEST", "NETWORK"):
-            monkeypatch.setattr(prove, size, small)
+            monkeypatch.setattr(prover, size, small)
         result = result_for(own.data, own.every[k][0], welfare=True)
         welfare = result["welfare"] = json.loads(json.dumps(result["welfare"], allow_nan=False))
         most, efficiency = own.truth(k)
@@ -193,7 +193,7 @@ def test_a_poor_allocation_gets_nearly_the_prices_of_the_linear_program(load, mo
     poor, found = evenhand.allocate(data, method="round-robin").bundles, []
     for most in (0, 10**6):
         for size in ("SMALL", "MODEST"):
-            monkeypatch.setattr(prove, size, most)
+            monkeypatch.setattr(prover, size, most)
         found.append(result_for(data, poor, welfare=True)["welfare"])
     assert (
         found[0]["served"] < found[0]["served_bound"] == evenhand.allocate(data).welfare["served"]
@@ -222,7 +222,7 @@ def test_is_tight_where_minimums_force_goods_that_nobody_bid_on(monkeypatch):
     data = {"goods": dict.fromkeys(papers, 3), "min_goods": 2, "max_goods": 4, "max_copies": 1}
     data |= {"quotas": [{"each": True, "min": 3}], "agents": agents}
     result = evenhand.allocate(data)
-    monkeypatch.setattr(prove, "SMALL", 10**6)
+    monkeypatch.setattr(prover, "SMALL", 10**6)
     best = result_for(data, result.bundles, welfare=True)["welfare"]["efficiency"]
     assert evenhand.verify(data, result).welfare["efficiency"] > best - 0.005 > 0.97
 

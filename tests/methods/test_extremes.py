@@ -8,9 +8,9 @@ import pytest
 import evenhand
 from evenhand.clock import Clock
 from evenhand.fair_shares.bounds import anchor_bound
-from evenhand.model.bundles import changed
-from evenhand.optimiser.greedy import pick_for_welfare
-from evenhand.optimiser.leftovers import use_leftovers
+from evenhand.model.bundles import Allocation, changed
+from evenhand.optimiser.leftovers.useful import use_leftovers
+from evenhand.optimiser.search.greedy import pick_for_welfare
 
 from support import random_instance
 
@@ -37,7 +37,7 @@ def test_swaps_under_overlapping_groups_do_not_go_copy_by_copy():
     groups = [{"name": pair, "goods": list(pair), "max": BILLION} for pair in ("ab", "bc")]
     agents = {"A": {"values": {"a": 1, "b": 2}}}
     data = {"goods": dict.fromkeys("abc", BILLION), "groups": groups, "agents": agents}
-    assert use_leftovers(evenhand.load(data), [{0: BILLION}]) == [{1: BILLION}]
+    assert list(use_leftovers(evenhand.load(data), Allocation.of([{0: BILLION}]))) == [{1: BILLION}]
 
 
 def test_a_lot_holds_no_copy_that_is_of_no_use():
@@ -73,7 +73,7 @@ def test_swapping_one_good_under_a_cap_needs_no_integer_program(monkeypatch):
     needs = [{"value": 1 + number, "goods": [good]} for number, good in enumerate(goods)]
     data = {"goods": dict.fromkeys(goods, 1), "max_goods": 12, "agents": {"A": {"needs": needs}}}
     worst, best = (dict.fromkeys(range(first, first + 12), 1) for first in (0, 28))
-    assert use_leftovers(evenhand.load(data), [worst]) == [best]
+    assert list(use_leftovers(evenhand.load(data), Allocation.of([worst]))) == [best]
 
 
 def test_give_all_does_not_offer_every_good_of_a_full_group_to_everyone():

@@ -8,8 +8,10 @@ import random
 import pytest
 
 import evenhand
-from evenhand.methods import auto
-from evenhand.optimiser import dynamic_program
+from evenhand.model.bundles import Allocation
+from evenhand.optimiser import pipeline
+from evenhand.optimiser.enumeration import dynamic_program
+from evenhand.optimiser.start import Start
 
 import reference
 import rule_cases
@@ -97,7 +99,7 @@ def assert_nothing_useful_left(data, result):
 @pytest.fixture
 def without_enumeration(monkeypatch):
     """Sends small instances down the paths that larger ones take."""
-    monkeypatch.setattr(dynamic_program, "fits", lambda *_: False)
+    monkeypatch.setattr(dynamic_program, "takes", lambda *_: False)
 
 
 @known_cases
@@ -160,11 +162,11 @@ def test_guarantees_hold_on_the_methods_own_bounds(seed):
 def test_auto_falls_back_to_its_floor_when_search_fails(seed, monkeypatch):
     data, shares = solved(seed)
 
-    def everything_to_one(task):
-        first = task.instance.agent(0)
-        return [first.best_part(first.usable), *({} for _ in task.instance.agents[1:])], None
+    def everything_to_one(problem, clock):
+        first, nothing = problem.instance.agent(0), Allocation.empty(len(data["agents"]))
+        return Start(nothing.replaced({0: first.best_part(first.usable)}))
 
-    monkeypatch.setattr(auto, "high_welfare", everything_to_one)
+    monkeypatch.setattr(pipeline, "first_allocation", everything_to_one)
     assert check(data, shares, "auto", time_limit=0)
 
 

@@ -1,17 +1,12 @@
 """Who is served when not everyone can be, that scales do not matter, and what is left over."""
 
 import copy
-import itertools
 import random
 from collections import Counter
 
-import numpy as np
 import pytest
 
 import evenhand
-from evenhand.clock import Clock
-from evenhand.optimiser.objective import Standing
-from evenhand.optimiser.pairwise import shaken
 
 from rule_cases import with_rules
 from support import CASES
@@ -115,21 +110,3 @@ def test_the_field_cases_with_rules():
     assert [len(bundle) for bundle in field("minimum-load")[0].bundles.values()] == [2, 2]
     sizes = field("supervisor-cap", max_goods=1)[1]
     assert sizes["Tides"] + sizes["Maps"] == 1 == sizes["Bees"]
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_shaking_keeps_the_limits_and_never_loses(seed):
-    instance = evenhand.load(
-        {**(data := larger(seed)), "agents": dict(list(data["agents"].items())[:4])}
-    ).in_units
-    start = [{} for _ in instance.agents]
-    for good, agent in zip(range(14), itertools.cycle(range(len(start)))):
-        if good in instance.agent(agent).usable and instance.limits(agent).room(start[agent], good):
-            start[agent][good] = 1
-    bounds = np.zeros(len(start))
-    found = shaken(instance, start, bounds, Clock())
-    assert not instance.rulebook.breaches(found)
-    before, after = (
-        Standing.of(instance.values(own), bounds, instance.fractions) for own in (start, found)
-    )
-    assert not before.beats(after)

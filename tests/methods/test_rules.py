@@ -124,7 +124,7 @@ def test_worthless_copies(seed):
 
 @pytest.mark.parametrize("seed", range(400, 460))
 def test_unbid_pairs_are_found_by_their_prices(seed, monkeypatch):
-    monkeypatch.setattr("evenhand.optimiser.rule_program.FEW_PAIRS", 0)
+    monkeypatch.setattr("evenhand.optimiser.program.pairs.FEW_PAIRS", 0)
     data = with_rules(seed)
     result = evenhand.allocate(data, method="nash", best_effort=True)
     own, best = scored(data, result, allocations(data))
@@ -235,10 +235,10 @@ def test_every_class_keeps_the_rules_and_a_withdrawal_changes_few(kind):
 
 
 @pytest.mark.parametrize("seed", range(600, 640))
-def test_one_good_each_is_exact_when_stated_pairs_are_priced_too(seed, monkeypatch):
-    monkeypatch.setattr("evenhand.optimiser.within_rules.SIMPLEX_CELLS", 0)
-    monkeypatch.setattr("evenhand.optimiser.rule_program.FEW_PAIRS", 0)
-    monkeypatch.setattr("evenhand.methods.small.MOST_CELLS", -1)
+def test_one_good_each_is_exact_without_branching(seed, monkeypatch):
+    monkeypatch.setattr("evenhand.optimiser.program.pairs.FEW_PAIRS", 0)
+    monkeypatch.setattr("evenhand.optimiser.program.solving.SMALL_CELLS", -1)
+    monkeypatch.setattr("evenhand.optimiser.program.solving.SINGLE_CELLS", -1)
     data = with_rules(seed)
     data = {key: own for key, own in data.items() if "credits" not in key} | {"max_goods": 1}
     data["quotas"] = [{"each": True, "min": 1}] if seed % 2 else [{"max": 2}]

@@ -6,8 +6,9 @@ from scipy.optimize import linear_sum_assignment
 
 import evenhand
 from evenhand.clock import Clock
-from evenhand.optimiser.matching import best_matching, most_served
-from evenhand.optimiser.search import high_welfare
+from evenhand.model.problem import Problem
+from evenhand.optimiser.flow.matching import best_matching, most_served
+from evenhand.optimiser.start import first_allocation
 
 
 def market(seed, max_goods=1):
@@ -52,7 +53,7 @@ def values_of(instance, cells):
 @pytest.mark.parametrize("seed", range(60))
 def test_one_copy_each_is_exact(seed):
     instance, seats, weights = market(seed)
-    values = values_of(instance, best_matching(instance, np.zeros(len(weights)), Clock()))
+    values = values_of(instance, best_matching(Problem.of(instance), Clock()))
     best = standing(best_values(seats, weights), weights)
     assert standing(values, weights) == pytest.approx(best, abs=1e-6)
 
@@ -66,7 +67,7 @@ def test_bounds_that_can_be_met_are_met_at_the_least_cost(seed):
     bounds = np.bincount(agents, seats[agents, taken], len(seats)) * chance.choice(
         [0, 0.999], len(seats)
     )
-    values = values_of(instance, best_matching(instance, bounds, Clock()))
+    values = values_of(instance, best_matching(Problem.of(instance).with_shares(bounds), Clock()))
     assert (values >= bounds).all()
     best = best_values(seats * (seats >= bounds[:, None]), weights, bounds > 0)
     assert standing(values, weights) == pytest.approx(standing(best, weights), abs=1e-6)
@@ -77,7 +78,7 @@ def test_larger_bundles_serve_the_most_agents_and_the_most_entitlement(seed):
     instance, seats, weights = market(seed, max_goods=3)
     best = standing(best_values(seats, weights), weights)
     assert len(most_served(instance, np.zeros(0, int), Clock())[0]) == best[0]
-    bundles, _ = high_welfare(instance, Clock())
+    bundles = first_allocation(Problem.of(instance), Clock()).allocation
     assert not instance.rulebook.breaches(bundles)
     assert standing(instance.values(bundles), weights)[:2] == best[:2]
 
@@ -85,7 +86,7 @@ def test_larger_bundles_serve_the_most_agents_and_the_most_entitlement(seed):
 @pytest.mark.parametrize("max_goods", [1, 3])
 def test_without_time_the_goods_are_still_given_out(max_goods):
     instance, seats, weights = market(3, max_goods)
-    bundles, _ = high_welfare(instance, Clock(0))
+    bundles = first_allocation(Problem.of(instance), Clock(0)).allocation
     assert not instance.rulebook.breaches(bundles)
     assert 2 * sum(map(bool, bundles)) >= np.count_nonzero(best_values(seats, weights)) > 0
 

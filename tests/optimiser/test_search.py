@@ -1,13 +1,14 @@
 """The local search on instances too large to enumerate."""
 
+import families
 import numpy as np
 import pytest
 
 import evenhand
 from evenhand.clock import Clock
-from evenhand.optimiser import exchanges
-from evenhand.optimiser.exchanges import Holdings
-from evenhand.optimiser.relaxation import Relaxation
+from evenhand.optimiser.relaxation.fractional import Relaxation
+from evenhand.optimiser.search import cycles, exchanges
+from evenhand.optimiser.search.exchanges import Holdings
 
 import reference
 from support import random_instance
@@ -31,7 +32,9 @@ def test_exchanges_keep_the_limits_and_know_their_values(seed, step, monkeypatch
     instance = evenhand.load(data)
     agents = [instance.agent(index) for index in range(len(instance.agents))]
     bundles = [agent.best_part({g: n - g % 2 for g, n in agent.usable.items()}) for agent in agents]
-    values, found = Holdings(instance, instance.held(bundles)).exchanges(step)
+    values, found = Holdings(
+        instance, instance.held(bundles), np.ones(len(agents), bool)
+    ).exchanges(step)
     assert values == pytest.approx(instance.values(bundles))
     goods = [*(instance.goods[good] for good in instance.runs.cells.good), None]
     for index, take, give, value in zip(
@@ -72,4 +75,13 @@ def test_the_relaxations_bound_is_above_every_allocation(seed, kind):
         relaxation = Relaxation(evenhand.load(data))
         relaxation.solve(Clock())
         assert (np.log(serving) @ weights).max() <= relaxation.bound() + 1e-9
-        assert relaxation.welfare() <= relaxation.bound() + 1e-9
+        assert relaxation.welfare(relaxation.amounts) <= relaxation.bound() + 1e-9
+
+
+def test_a_search_in_blocks_loses_little(monkeypatch):
+    data = families.bidding(1500, 40)
+    monkeypatch.setattr("evenhand.optimiser.program.solving.SIMPLEX_TERMS", 0)
+    whole = evenhand.allocate(data).welfare["efficiency"]
+    monkeypatch.setattr(cycles, "BLOCK", 600)
+    in_blocks = evenhand.verify(data, evenhand.allocate(data)).welfare["efficiency"]
+    assert whole - 0.003 < in_blocks != whole

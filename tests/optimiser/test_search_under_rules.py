@@ -8,11 +8,11 @@ from scipy.optimize import linprog
 
 import evenhand
 from evenhand.clock import Clock
-from evenhand.model.bundles import changed
-from evenhand.optimiser.local_search import improve
-from evenhand.optimiser.objective import Standing
-from evenhand.optimiser.relaxation import Relaxation
-from evenhand.optimiser.rounding import relaxed_bundles
+from evenhand.model.bundles import Allocation, changed
+from evenhand.model.problem import Problem, beats
+from evenhand.optimiser.relaxation.fractional import Relaxation
+from evenhand.optimiser.relaxation.rounding import rounded
+from evenhand.optimiser.search.cycles import improve_by_cycles
 
 from support import random_instance
 
@@ -58,32 +58,44 @@ def avoided(instance, bundles):
     return sum(bundles[i].get(good, 0) for i, own in instance.rules.avoid.items() for good in own)
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_the_search_breaks_nothing_and_loses_nothing(seed):
-    instance, chance = everything(with_rules(seed)), random.Random(seed)
+def improve(instance, bundles):
+    return list(improve_by_cycles(Problem.of(instance), Allocation.of(bundles), None, Clock()))
+
+
+def random_start(seed):
+    """A problem with some kept bundles and shares, and bundles within its maximums."""
+    instance, chance = evenhand.load(with_rules(seed)), random.Random(seed)
     start = [{} for _ in instance.agents]
     for _ in range(15):
         more, index = list(start), chance.randrange(len(start))
         more[index] = changed(start[index], chance.randrange(len(instance.goods)), 1)
         start = more if missing(instance, more) is not None else start
-    frozen = np.array([chance.random() < 0.2 for _ in start])
+    kept = {index: bundle for index, bundle in enumerate(start) if chance.random() < 0.2}
     bounds = np.array([chance.choice([0, 0, 1.5]) for _ in start], float)
-    found = improve(instance, start, bounds, Clock(), frozen)
+    return Problem.of(instance, kept).with_shares(bounds), start, kept
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_search_breaks_nothing_and_loses_nothing(seed):
+    problem, start, kept = random_start(seed)
+    instance = problem.instance
+    found = improve_by_cycles(problem, Allocation.of(start), None, Clock())
     before, after = missing(instance, start), missing(instance, found)
     assert all(short <= before.get(key, 0) for key, short in after.items())
     assert avoided(instance, found) <= avoided(instance, start)
-    assert all(found[index] == start[index] for index in np.flatnonzero(frozen))
-    old, new = (Standing.of(instance.values(b), bounds, instance.fractions) for b in (start, found))
-    assert not old.beats(new, 1e-12)
+    assert all(found[index] == bundle for index, bundle in kept.items())
+    old, new = (problem.score(Allocation.of(b), instance.values(b)) for b in (start, found))
+    assert not beats(old, new, 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_relaxation_stays_finite_and_rounds_within_the_ceilings(seed):
     relaxation = Relaxation(instance := everything(with_rules(seed)))
     relaxation.solve(Clock())
-    rows = instance.rulebook.over(instance.runs.agent, instance.runs.good)
-    assert np.isfinite([*relaxation.prices(rows.key), *relaxation.amounts]).all()
-    assert missing(instance, relaxed_bundles(instance, Clock())) is not None
+    assert np.isfinite([*relaxation.prices().amounts, *relaxation.amounts]).all()
+    runs, copies = instance.runs, rounded(relaxation, Clock())
+    found = Allocation.of_pairs(runs.agent_count, runs.agent, runs.good, copies)
+    assert missing(instance, found) is not None
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -113,7 +125,7 @@ def test_nested_quotas_are_searched_to_the_optimum(seed):
         np.ones(24),
     )
     instance = evenhand.load(data)
-    found = improve(instance, [{i % 6: 1} for i in range(24)], np.zeros(24), Clock())
+    found = improve(instance, [{i % 6: 1} for i in range(24)])
     assert not instance.rulebook.breaches(found)
     assert np.log(instance.values(found)).sum() == pytest.approx(-best.fun)
     relaxation = Relaxation(instance)
@@ -124,5 +136,5 @@ def test_nested_quotas_are_searched_to_the_optimum(seed):
 def test_seats_go_to_the_larger_claims():
     agents = {f"a{i}": {"values": {"x": 0.5}, "entitlement": 1 + i // 100 * 2} for i in range(200)}
     instance = evenhand.load({"goods": {"x": 100}, "max_goods": 1, "agents": agents}).in_units
-    found = improve(instance, [{0: 1}] * 100 + [{}] * 100, np.zeros(200), Clock())
+    found = improve(instance, [{0: 1}] * 100 + [{}] * 100)
     assert found == [{}] * 100 + [{0: 1}] * 100

@@ -83,6 +83,12 @@ def allocate_within(
     except InputError as error:
         error.in_words(instance.vocabulary)
         raise
+    except MemoryError:
+        pass  # Leaving this block frees what the search held.
+    raise InputError(
+        "Dividing this does not fit into the memory at hand. "
+        "Split the problem, or use a larger machine."
+    )
 
 
 def read_kept(instance: Instance, keep: Any) -> tuple[dict[str, dict[str, int]], list[str]]:

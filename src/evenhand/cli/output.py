@@ -16,9 +16,10 @@ from evenhand.cli.terminal import warn
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.memory import without_collection
 from evenhand.model.messages import Message, renamed
+from evenhand.reports.answers import ANSWER_WRITERS
 from evenhand.reports.json_file import json_pieces
 from evenhand.reports.prose import series
-from evenhand.reports.tabular import ANSWER_WRITERS, Answer
+from evenhand.reports.tabular import Answer
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print nothing but JSON.")]
 OutputPaths = Annotated[

@@ -1,15 +1,17 @@
 """What a method is given, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from evenhand.checks.welfare.prices import Prices
 from evenhand.clock import Clock
 from evenhand.fair_shares.bounds import Bound, values_of
 from evenhand.model.arrays import Floats, snapped
 from evenhand.model.bundles import Bundle
 from evenhand.model.instance import Instance
-from evenhand.optimiser.objective import ratios
+from evenhand.model.objective import ratios
+from evenhand.model.problem import Problem
+from evenhand.optimiser.proof.prover import Prover
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,16 @@ class Task:
     keep: Mapping[int, Bundle] | None = None
     """The bundles to change as few of as possible."""
 
+    @cached_property
+    def problem(self) -> Problem:
+        """Without the stage on shares, whose bounds a method has yet to find."""
+        return Problem.of(self.instance, self.keep, self.best_effort)
+
+    @cached_property
+    def prover(self) -> Prover:
+        """It keeps what a method has proven on its way."""
+        return Prover(self.instance, self.clock, self.best_effort)
+
     @property
     def binding_rule(self) -> str | None:
         """What comes before the shares here, so that no ratio can be promised."""
@@ -33,7 +45,7 @@ class Task:
 class Division:
     """A bundle and a proven bound for each agent."""
 
-    bundles: list[Bundle]
+    bundles: Sequence[Bundle]
     bounds: list[Bound]
     guarantee: float | None = None
     removed: list[int] = field(default_factory=list)
@@ -44,11 +56,9 @@ class Division:
     settled: set[int] = field(default_factory=set)
     """The agents whose bounds are exact, or have resisted tightening."""
     settled_rules: bool = True
-    """Whether the objective's steps before the ratios are proven to be at their best."""
-    pursued: Floats | None = None
-    """The bounds, in units, by which the method followed the objective; None if it follows none."""
-    prices: Prices | None = None
-    """A start for the welfare proof, where the method has solved the relaxation."""
+    """Whether the stages before the ratios are proven to be at their best."""
+    pursued: Problem | None = None
+    """The problem that the method solved; None if it follows no objective."""
 
     def in_units(self, instance: Instance) -> Floats:
         """The bounds, as the optimiser takes them."""

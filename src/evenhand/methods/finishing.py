@@ -1,21 +1,27 @@
 """What follows every method: the copies that are worth nothing to whoever holds them."""
 
 from evenhand.methods.division import Division, Task
-from evenhand.methods.small import integer_program
-from evenhand.optimiser.leftovers import use_leftovers
-from evenhand.optimiser.worthless import deal_leftovers, settle_worthless
+from evenhand.model.bundles import Allocation
+from evenhand.model.objective import Placed
+from evenhand.optimiser.leftovers.dealing import deal_leftovers
+from evenhand.optimiser.leftovers.useful import use_leftovers
+from evenhand.optimiser.leftovers.worthless import settle_worthless
+from evenhand.optimiser.program.solving import raise_last_stage
 
 
-def finish(task: Task, division: Division, give_all: bool) -> None:
+def finished(task: Task, division: Division, give_all: bool) -> Allocation:
+    """The division's bundles, with as few such copies as can be, or with `give_all` as many."""
+    allocation = Allocation.of(division.bundles)
     if not (give_all or task.binding_rule):
-        return
-    instance, bundles = task.instance.in_units, division.bundles
+        return allocation
+    problem, instance = task.problem, task.problem.instance
     if not task.binding_rule:
-        bundles = deal_leftovers(instance, use_leftovers(instance, bundles))
-    bundles = settle_worthless(instance, bundles, task.keep, give_all, task.clock)
+        allocation = deal_leftovers(instance, use_leftovers(instance, allocation))
+    allocation = settle_worthless(problem, allocation, give_all, task.clock)
     # Another allocation that is tied by the objective may leave room for more.
-    if give_all and division.pursued is not None and instance.left_over(bundles).any():
-        program = integer_program(task, bundles, division.pursued)
-        if program and program.place_more():
-            bundles = settle_worthless(instance, program.bundles, task.keep, True, task.clock)
-    division.bundles = bundles
+    if give_all and division.pursued and instance.left_over(allocation).any():
+        placing = problem.with_stages([*division.pursued.stages, Placed(0)])
+        fuller = raise_last_stage(placing, allocation, task.clock)
+        if fuller is not allocation:
+            allocation = settle_worthless(problem, fuller, give_all, task.clock)
+    return allocation

@@ -11,7 +11,7 @@ from evenhand.model.arrays import Floats, Ints
 from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
-from evenhand.optimiser.objective import ratios
+from evenhand.model.objective import ratios
 
 
 def half_mms(task: Task) -> Division:

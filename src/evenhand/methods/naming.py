@@ -10,8 +10,8 @@ from evenhand.methods.division import Division
 from evenhand.model.arrays import Floats, Ints, counts, stable_order
 from evenhand.model.bundles import flatten
 from evenhand.model.instance import Instance
+from evenhand.model.objective import ROUNDING_ERROR
 from evenhand.model.result import Outcome
-from evenhand.optimiser.objective import ROUNDING_ERROR
 
 
 def name_outcomes(

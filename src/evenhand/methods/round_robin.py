@@ -5,7 +5,7 @@ import heapq
 from evenhand.clock import Clock
 from evenhand.fair_shares.bounds import quick_bounds
 from evenhand.methods.division import Division, Task
-from evenhand.optimiser.greedy import Picker
+from evenhand.optimiser.search.greedy import Picker
 
 
 def round_robin(task: Task) -> Division:

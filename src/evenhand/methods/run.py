@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from evenhand.clashes.refusal import refusal
 from evenhand.clock import Clock
 from evenhand.methods.auto import auto
 from evenhand.methods.division import Division, Task, keepable
-from evenhand.methods.finishing import finish
+from evenhand.methods.finishing import finished
 from evenhand.methods.half_mms import half_mms
 from evenhand.methods.naming import name_outcomes
 from evenhand.methods.nash import nash
@@ -23,7 +24,7 @@ from evenhand.model.instance import Instance
 from evenhand.model.memory import without_collection
 from evenhand.model.reordering import reordered
 from evenhand.model.result import Result, assumptions, shortfall
-from evenhand.optimiser.welfare.prove import prove_welfare
+from evenhand.optimiser.repair import RulesNotMet
 
 METHODS: dict[str, Callable[[Task], Division]] = {
     "auto": auto,
@@ -70,20 +71,22 @@ def run(
     if task.binding_rule and method not in KEEP_RULES:
         message = f"cannot keep to {task.binding_rule}. Use auto, optimal or nash."
         raise InputError(Problem(f"method {method}", message, fix={"method": "auto"}))
-    division = METHODS[method](task)
-    finish(task, division, give_all)
+    try:
+        division = METHODS[method](task)
+    except RulesNotMet as failure:
+        raise refusal(failure, clock) from None
+    division.bundles = allocation = finished(task, division, give_all)
     tighten(task, division)
-    values = drawn.values(division.bundles)
-    missed = drawn.rulebook.breaches(division.bundles) if best_effort else []
-    welfare = prove_welfare(
-        drawn, division.bundles, values, clock, instance.agents, missed, division.prices
-    )
+    values = drawn.values(allocation)
+    task.prover.update(allocation)
+    welfare = task.prover.finish(instance.agents)
+    division.pursued = None
     del task, drawn
     if len(instance.stated) > _COLLECTED_RUNS:
         gc.collect()
     with without_collection():
         outcomes, unallocated = name_outcomes(instance, agents, goods, division, values)
-    bundles = [instance.indexed(own.bundle) for own in outcomes.values()] if best_effort else []
+    bundles = [instance.indexed(got.bundle) for got in outcomes.values()] if best_effort else []
     breaches = instance.rulebook.breaches(bundles) if best_effort else []
     changed = {who: dict(had) for who, had in (keep or {}).items() if had != outcomes[who].bundle}
     return Result(

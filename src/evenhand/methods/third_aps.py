@@ -13,8 +13,8 @@ from evenhand.model.bundles import Bundle
 from evenhand.model.errors import InputError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.limits import Basket
+from evenhand.model.objective import ROUNDING_ERROR, ratios
 from evenhand.model.sizes import NO_LIMIT
-from evenhand.optimiser.objective import ROUNDING_ERROR, ratios
 
 HIGHEST_BID = 2 / 3
 FIRST_FINENESS = 8

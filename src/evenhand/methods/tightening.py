@@ -8,7 +8,7 @@ from evenhand.fair_shares.bounds import Bound, anchor_bound
 from evenhand.fair_shares.exact.shares import AgentShares, exact_shares
 from evenhand.methods.division import Division, Task
 from evenhand.model.instance import Instance
-from evenhand.optimiser.objective import ROUNDING_ERROR, shortfalls
+from evenhand.model.objective import ROUNDING_ERROR, shortfalls
 
 SMALL_AGENTS = 25
 SMALL_CELLS = 500

@@ -10,6 +10,7 @@ import numpy as np
 from evenhand.model.arrays import Floats, Ints
 from evenhand.model.bundles import Bundle, Counts, changed, count_parts
 from evenhand.model.limits import Basket, Limits
+from evenhand.model.sizes import NO_LIMIT
 from evenhand.model.valuations.base import Valuation
 from evenhand.model.valuations.separable import Separable
 from evenhand.solver import Program
@@ -53,7 +54,8 @@ class Agent:
     def table(self, goods: Sequence[int], rows: Ints) -> Floats:
         """`Valuation.values` up to `max_value`; -1 for a row past her limits or usable copies."""
         allowed = (rows <= [self.usable.get(good, 0) for good in goods]).all(axis=1)
-        allowed &= rows.sum(axis=1) <= self.limits.max_goods
+        if self.limits.max_goods < NO_LIMIT:
+            allowed &= rows.sum(axis=1) <= self.limits.max_goods
         if self.credits_bind:
             allowed &= (
                 rows @ self.limits.credits[list(goods)].astype(float) <= self.limits.max_credits

@@ -21,7 +21,7 @@ from evenhand.model.arrays import (
     snapped,
     totals,
 )
-from evenhand.model.bundles import Counts, flatten
+from evenhand.model.bundles import Allocation, Counts, flatten
 from evenhand.model.limits import Limits
 from evenhand.model.rulebook import Rulebook
 from evenhand.model.rules import Rules
@@ -200,6 +200,11 @@ class Instance(Statement):
         cells = self.runs.cells
         positions, found = locate(cells.keys, pair_keys(agents, goods))
         return np.minimum(counts(positions[found], amounts[found], len(cells)), cells.most)
+
+    def allocation(self, held: Ints) -> Allocation:
+        """The inverse of `held`."""
+        cells, some = self.runs.cells, np.flatnonzero(held)
+        return Allocation(len(self.agents), cells.agent[some], cells.good[some], held[some])
 
     def values(self, bundles: Sequence[Counts]) -> Floats:
         """Each agent's value of their own bundle, which must be within their limits."""

@@ -1,4 +1,4 @@
-"""The same instance with its agents and goods in another order, as the lottery needs it."""
+"""The same instance with its agents and goods in another order, or with only some agents."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from evenhand.model.arrays import Ints
 from evenhand.model.instance import Instance
 from evenhand.model.limits import Groups
+from evenhand.model.rules import Rules
 from evenhand.model.runs import Runs
 
 
@@ -41,3 +42,23 @@ def reordered(
         groups=Groups(groups, len(goods)),
         rules=instance.rules.reordered(rows, columns),
     )
+
+
+def some_agents(instance: Instance, agents: slice, copies: Ints) -> Instance:
+    """Some consecutive agents alone, who share `copies`. All are separable, and no rule binds."""
+    runs, count = instance.runs, agents.stop - agents.start
+    theirs = slice(runs.offsets[agents.start], runs.offsets[agents.stop])
+    agent = runs.agent[theirs] - agents.start
+    part = replace(
+        instance,
+        agents=instance.agents[agents],
+        copies=copies,
+        stated=Runs(count, agent, runs.good[theirs], runs.worth[theirs], runs.count[theirs]),
+        entitlements=instance.entitlements[agents],
+        max_value=instance.max_value[agents],
+        max_goods=instance.max_goods[agents],
+        max_copies=instance.max_copies[agents],
+        forbidden={},
+        rules=Rules.none(count, len(copies)),
+    )
+    return part.with_runs(part.stated)

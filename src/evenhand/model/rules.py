@@ -61,6 +61,11 @@ class Rules:
         zeros, ones = np.zeros(agents, np.int64), np.ones(goods, np.int64)
         return Rules(zeros, {}, {}, (), (), ones, zeros, np.full(agents, NO_LIMIT, np.int64))
 
+    @property
+    def may_close(self) -> bool:
+        """Whether a quota allows a total of 0, but not all totals from there to its minimum."""
+        return any(quota.or_none and quota.min > 1 for quota in self.quotas)
+
     def in_credits(self, parts: float) -> float:
         return plain(float(parts) / self.parts)
 

@@ -13,8 +13,11 @@ from evenhand.model.arrays import (
     counts_before,
     distinct,
     firsts,
+    locate,
+    members,
     offsets,
     stable_order,
+    totals,
 )
 
 
@@ -97,6 +100,15 @@ class Runs:
         beyond = held if self.single else held[self.cell] - self.before
         filled: Ints = np.clip(beyond, 0, self.count)
         return filled
+
+    def worth_of(self, agents: Ints, goods: Ints, copy: Ints) -> Floats:
+        """The worth of the `copy`-th copy in each pair, counted from 1; 0 past the pair's runs."""
+        cell, is_valued = locate(self.cells.keys, pair_keys(agents, goods))
+        which, run = members(offsets(self.cell, len(self.cells)), cell[is_valued])
+        pair = np.flatnonzero(is_valued)[which]
+        within = copy[pair] - self.before[run]
+        has_it = (within > 0) & (within <= self.count[run])
+        return totals(pair, self.worth[run] * has_it, len(agents))
 
     def joined(self, agent: Ints, good: Ints, worth: Floats, count: Ints) -> "Runs":
         """These runs and further ones, which come last in their cells."""

@@ -1,1 +1,1 @@
-"""The objective, and the relaxation, searches and integer programs that pursue it."""
+"""The pipeline that solves a `Problem`, and a folder for each of its engines."""

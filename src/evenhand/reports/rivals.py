@@ -5,6 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from evenhand.model.arrays import Flags, Floats, Ints, expand, firsts, offsets
+from evenhand.model.objective import ValueStage
+from evenhand.model.problem import welfare_stages
 from evenhand.reports.moves import NOTHING, Mover, Moves
 from evenhand.reports.standing import CLOSE, Standing
 
@@ -30,6 +32,7 @@ class Cost(IntEnum):
 class Rivals:
     def __init__(self, standing: Standing, mover: Mover) -> None:
         self._standing, self._mover = standing, mover
+        self._stages = welfare_stages(standing.instance)
         order = np.argsort(standing.good, kind="stable")
         self._holders = standing.agent[order]
         self._offsets = offsets(standing.good[order], len(standing.spare))
@@ -54,16 +57,17 @@ class Rivals:
         their_has[known] += self._mover.gains(theirs.only(known))
         their_has[their_has <= CLOSE * their_had] = 0
 
-        def welfare(agents: Ints, values: Floats) -> Floats:
-            logs = np.log(np.where(values > 0, values / instance.units[agents], 1))
-            weighed: Floats = logs * instance.fractions[agents] / instance.fractions[me]
-            return weighed
+        def gain(stage: ValueStage) -> Floats:
+            """What the exchange adds to a stage of the objective, in the mover's weight."""
+            added = np.zeros(len(me))
+            for agents, old, new in ((me, had, has), (rival, their_had, their_has)):
+                units = instance.units[agents]
+                added += stage.terms(agents, new / units) - stage.terms(agents, old / units)
+            return added / stage.weights[me]
 
-        change = welfare(me, has) - welfare(me, had)
-        change += welfare(rival, their_has) - welfare(rival, their_had)
+        *earlier, change = map(gain, self._stages)
+        comparable = ~np.any(earlier, axis=0)
         emptied = (their_has == 0) & (their_had > 0)
-        as_many = (had == 0) == emptied
-        comparable = as_many & (~emptied | (instance.fractions[me] == instance.fractions[rival]))
         cost = np.select(
             [
                 ~known | (their_has >= their_had),
@@ -84,7 +88,7 @@ class Rivals:
         return costs
 
     def _by_lot(self, moves: Moves, after: Floats) -> Flags:
-        """Marks the moves to which the steps of the objective before welfare are indifferent."""
+        """Marks the moves to which the rule stages and the shares are indifferent."""
         standing, result = self._standing, self._standing.result
         aims = result.method in ("auto", "nash", "optimal") and result.stopped == "done"
         if not aims or result.changed is not None or result.shortfalls:

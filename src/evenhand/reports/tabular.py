@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from evenhand.model.errors import InputError, Problem, printable
+from evenhand.model.errors import InputError, Problem
 from evenhand.model.messages import Message
 from evenhand.model.wording import number
 from evenhand.reports import prose
@@ -163,26 +163,6 @@ def write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any = None)
         raise InputError(Problem("the workbook", message))
 
 
-def _answer_csv(answer: Answer) -> bytes:
-    return csv_file(next(table for table in answer.tables if table.name == BY_AGENT))
-
-
-def _answer_xlsx(answer: Answer) -> bytes:
-    lines = [[sentence] for sentence in answer.sentences]
-    return workbook([*answer.tables, NamedTable("Summary", [Column(answer.title, "", 100)], lines)])
-
-
-def _answer_html(answer: Answer) -> bytes:
-    from evenhand.reports.html.rendering import document, render
-
-    tables = {table.name: shown for table in answer.tables if (shown := for_page(table)).rows}
-    verdict, *remarks = map(printable, answer.sentences)
-    body = render(
-        "answer.html", title=answer.title, verdict=verdict, remarks=remarks, tables=tables
-    )
-    return document(answer.title, body)
-
-
 def for_page(table: NamedTable) -> prose.Table:
     """The table in words, without the columns that are empty throughout."""
 
@@ -198,6 +178,3 @@ def for_page(table: NamedTable) -> prose.Table:
         [tuple(shown(columns[at], row[at]) for at in kept) for row in rows],
         [n for n, at in enumerate(kept) if not any(isinstance(row[at], str) for row in rows)],
     )
-
-
-ANSWER_WRITERS = {".csv": _answer_csv, ".xlsx": _answer_xlsx, ".html": _answer_html}

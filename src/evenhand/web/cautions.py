@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from evenhand.checks.rule_wording import is_goods_minimum
+from evenhand.clashes.refusal import check_rules
 from evenhand.clock import Clock
 from evenhand.jobs.cautions import cautions, minimums_of_goods
 from evenhand.model.arrays import Ints
 from evenhand.model.errors import ClashError, Problem
 from evenhand.model.instance import Instance
 from evenhand.model.messages import Message, join
-from evenhand.optimiser.clashes import check_rules
 from evenhand.readers.names import key_of
 from evenhand.readers.understanding import Understanding
 from evenhand.web.limits import CLASH_SECONDS

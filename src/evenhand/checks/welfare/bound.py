@@ -3,6 +3,7 @@
 Stored results are checked by these sums, so what they mean must never change.
 """
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -48,10 +49,22 @@ class Rivals:
         self._missed = np.array([breach.rule.key for breach in missed], np.int64)
         reached = np.array([breach.total for breach in missed], float)
         self._reached = np.rint(reached * instance.rulebook.parts(self._missed))
+        self.closed: tuple[int, ...] = ()
+        self.opened: tuple[int, ...] = ()
+        """The keys of the rows that may stay empty, and that these rivals leave empty or do not."""
         self.least: Ints = instance.rules.min_goods.copy()
         for breach in missed:
             if breach.rule.kind == "goods":
                 self.least[instance.agent_index[breach.rule.agent or ""]] = breach.total
+
+    def where(self, key: int, *, is_open: bool) -> "Rivals":
+        """Those of these rivals in which a row that may stay empty is open, or is closed."""
+        some = copy.copy(self)
+        if is_open:
+            some.opened += (key,)
+        else:
+            some.closed += (key,)
+        return some
 
     @cached_property
     def worth(self) -> Floats:
@@ -97,25 +110,30 @@ class Rivals:
         _, lower, upper, or_none = self.instance.rulebook.bounds(keys)
         position, missed = locate(self._missed, keys)
         lower[missed] = self._reached[position[missed]]
-        return lower * ~or_none, upper
+        upper[np.isin(keys, self.closed)] = 0
+        return lower * (~or_none | np.isin(keys, self.opened)), upper
 
     def served_bound(self, prices: Prices, tick: Tick = _carry_on) -> int:
         """No rival serves more agents."""
         counting = Prices(prices.keys, prices.amounts, 1.0)
         unserved, served = self.demands(counting, np.zeros(len(self.values)), tick)
         bound = self._bound(counting, np.maximum(unserved, served + 1))
-        return math.floor(min(bound + 1e-6, self.hopeful.sum()))
+        return math.floor(min(max(bound + 1e-6, 0), self.hopeful.sum()))
 
     def efficiency(self, prices: Prices, tick: Tick = _carry_on) -> float:
         """This allocation's Nash welfare over a bound on that of the rivals that serve as many."""
-        return math.exp(-self.gap(prices, *self.demands(prices, self.weights, tick)))
+        demands = self.demands(prices, self.weights, tick)
+        return math.exp(-self.gap(self.welfare_bound(prices, *demands)))
 
-    def gap(self, prices: Prices, unserved: Floats, served: Floats) -> float:
-        """Minus the log of `efficiency`, from the `demands` at these prices."""
+    def welfare_bound(self, prices: Prices, unserved: Floats, served: Floats) -> float:
+        """No rival that serves as many has a higher `welfare`, by the `demands` at these prices."""
         unserved = np.where(self.hopeful & self.all_served, -np.inf, unserved)
         bound = self._bound(prices, np.maximum(unserved, served + prices.bonus))
-        gap = max(bound - prices.bonus * self.served - self.welfare, 0)
-        return gap / float(self.weights[self.values > 0].sum())
+        return bound - prices.bonus * self.served
+
+    def gap(self, bound: float) -> float:
+        """Minus the log of the efficiency that a `welfare_bound` proves."""
+        return max(bound - self.welfare, 0) / float(self.weights[self.values > 0].sum())
 
     def _bound(self, prices: Prices, best: Floats) -> float:
         lower, upper = self.limits(prices.keys)

@@ -1,7 +1,7 @@
 """Prices on the rows of the rulebook, and their form in a result."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,20 @@ class Prices:
     """Per agent, what a unit of value counts for in a bundle of two or more. None stands for 0."""
 
     def of_rows(self, keys: Ints) -> Floats:
+        if not len(self.keys):
+            return np.zeros(len(keys))
         position, found = locate(self.keys, keys)
-        return self.amounts[position] * found if len(self.keys) else np.zeros(len(keys))
+        return np.where(found, self.amounts[position], 0.0)
+
+    def raised(self, keys: Ints, by: Floats | float) -> "Prices":
+        """These prices, with those of the rows `keys` raised `by` so much."""
+        joined, row = np.unique(np.append(self.keys, keys), return_inverse=True)
+        amounts = np.append(self.amounts, np.full(len(keys), by))
+        return replace(self, keys=joined, amounts=totals(row, amounts, len(joined)))
+
+    def scaled(self, factor: float) -> "Prices":
+        rates = None if self.rates is None else self.rates * factor
+        return Prices(self.keys, self.amounts * factor, self.bonus * factor, rates)
 
     def of_goods(self, instance: Instance) -> Floats:
         """The prices of the supply."""
@@ -87,8 +99,13 @@ def write_prices(instance: Instance, prices: Prices, order: Sequence[str]) -> di
     return data
 
 
-def read_prices(instance: Instance, given: object, fields: Sequence[str] = ()) -> Prices:
-    """The inverse of `write_prices`. Of "bonus" and "rates", only `fields` may be there."""
+def read_prices(
+    instance: Instance, given: object, fields: Sequence[str] = (), closed: Sequence[int] = ()
+) -> Prices:
+    """The inverse of `write_prices`. Of "bonus" and "rates", only `fields` may be there.
+
+    The rows with the keys `closed` have a maximum of 0, whatever is stated.
+    """
     data = _map(given, "the proof")
     if unknown := data.keys() - {"goods", "quotas", "credits", "groups", "required", *fields}:
         raise FalseClaim(f"the proof has the unknown field {quote(next(iter(unknown)))}")
@@ -96,6 +113,7 @@ def read_prices(instance: Instance, given: object, fields: Sequence[str] = ()) -
     keys = np.array([key for key, _ in found], np.int64)
     amounts = np.array([price for _, price in found], float)
     _, lower, upper, _ = instance.rulebook.bounds(keys)
+    upper[np.isin(keys, closed)] = 0
     absent = np.where(amounts > 0, np.isinf(upper) | instance.rulebook.is_pair(keys), lower == 0)
     if absent.any():
         raise FalseClaim("the proof has a price on a maximum or a minimum that is not stated")

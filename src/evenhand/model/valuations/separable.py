@@ -39,12 +39,17 @@ class Separable(Valuation):
         return math.fsum(self.worth(good, count) for good, count in bundle.items())
 
     def values(self, goods: Sequence[int], rows: Ints) -> Floats:
-        values = np.zeros(len(rows))
-        for good, left in zip(goods, rows.T, strict=True):
+        column, before, worths, sizes = [], [], [], []
+        for position, good in enumerate(goods):
+            copies = 0
             for worth, count in self.steps.get(good, ()):
-                taken = np.minimum(left, count)
-                values += worth * taken
-                left = left - taken
+                column.append(position)
+                before.append(copies)
+                worths.append(worth)
+                sizes.append(count)
+                copies += count
+        taken = np.clip(rows[:, column] - before, 0, sizes)
+        values: Floats = np.einsum("br,r->b", taken.astype(float), np.array(worths, float))
         return values
 
     def gains(self, bundle: Counts, goods: Sequence[int], step: int = 1) -> Floats:

@@ -1,0 +1,170 @@
+"""The one statement of what is to be solved: an instance's rows, and the stages of its objective.
+
+The engines, the welfare proof and the explanations all read this. A `Problem` here is no relative
+of `errors.Problem`, which is a fault in the input.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from evenhand.model.arrays import Flags, Floats, Ints
+from evenhand.model.bundles import Allocation, Counts
+from evenhand.model.instance import Instance
+from evenhand.model.objective import (
+    ROUNDING_ERROR,
+    Avoided,
+    CopyStage,
+    Kept,
+    Lawful,
+    NashWelfare,
+    Ratios,
+    Served,
+    Stage,
+    ValueStage,
+)
+
+_Kind = TypeVar("_Kind", bound=Stage)
+
+_CANCELLED = 1e-3  # A sum that comes out near 0 still has the rounding errors of its terms.
+
+Score = dict[Stage, Floats]
+"""The score of each stage, in their order."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Find the allocation of `instance` that is best by `stages`, each in turn."""
+
+    instance: Instance
+    """In units, so that nobody's scale matters. Its `rulebook` has the rows."""
+    stages: tuple[Stage, ...]
+    best_effort: bool = False
+    """Whether an allocation that misses minimums will do, where the rules clash."""
+
+    @staticmethod
+    def of(
+        instance: Instance,
+        keep: Mapping[int, Counts] | None = None,
+        best_effort: bool = False,
+    ) -> "Problem":
+        """The objective of docs/rules.md, but for the shares, which `with_shares` adds.
+
+        Stages that cannot tell two allocations apart are left out.
+        """
+        stages: list[Stage] = [Lawful(1e8)]
+        if instance.rules.avoid:
+            stages.append(Avoided(1e7))
+        if keep is not None:
+            stages.append(Kept(1e6, keep))
+        return Problem(instance.in_units, (*stages, *welfare_stages(instance)), best_effort)
+
+    def with_shares(self, bounds: Floats) -> "Problem":
+        """The same problem with these bounds on the fair shares, in units, in place of any."""
+        shares = [Ratios.to(bounds, 1e5)] if bounds.any() else []
+        return self.with_stages([*self.rule_stages, *shares, *self.without(Ratios).value_stages])
+
+    def of_kind(self, kind: type[_Kind]) -> list[_Kind]:
+        """The stages of one class, in their order."""
+        return [stage for stage in self.stages if isinstance(stage, kind)]
+
+    def with_stages(self, stages: Iterable[Stage]) -> "Problem":
+        return replace(self, stages=tuple(stages))
+
+    def without(self, *kinds: type[Stage]) -> "Problem":
+        """The same problem without the stages of these classes."""
+        return self.with_stages(stage for stage in self.stages if not isinstance(stage, kinds))
+
+    @cached_property
+    def value_stages(self) -> list[ValueStage]:
+        return [stage for stage in self.stages if isinstance(stage, ValueStage)]
+
+    @cached_property
+    def rule_stages(self) -> list[Stage]:
+        """The stages that come before any that looks at values."""
+        first = self.stages.index(self.value_stages[0]) if self.value_stages else None
+        return list(self.stages[:first])
+
+    @property
+    def is_free(self) -> bool:
+        """Whether only the supply and each agent's ceilings stand before the values."""
+        return not (self.of_kind(Kept) or self.instance.binding_rule)
+
+    def score(self, allocation: Allocation, values: Floats) -> Score:
+        """`values` are the allocation's."""
+        return {stage: stage.score(self.instance, allocation, values) for stage in self.stages}
+
+    def score_of_some(self, agents: Ints, values: Floats) -> Score:
+        """The value stages for these agents alone. Only scores of the same agents compare."""
+        return {stage: stage.summary(agents, values) for stage in self.value_stages}
+
+    def best_choices(self, agents: Ints, values: Floats) -> Ints:
+        """Which rows of `values` are best. Each row has a value for each of `agents`."""
+        best = np.arange(len(values))
+        for stage in self.value_stages:
+            scores = stage.summary(agents, values[best])
+            for column in range(scores.shape[1]):
+                top = tied(scores[:, column], scores[:, column].max())
+                best, scores = best[top], scores[top]
+            if len(best) == 1:
+                break
+        return best
+
+    def gains(self, values: Floats, agents: Ints, after: Floats) -> tuple[Floats, Floats]:
+        """Evaluate moves, in each of which one of `agents` goes from `values` to a value `after`.
+
+        Returns what each gains in the earlier value stages, weighed by their emphasis, and what it
+        gains in the last. Where moves have only the second, their sum is their exact worth.
+        """
+        *earlier, last = self.value_stages
+        steering = np.zeros(len(agents))
+        for stage in earlier:
+            steering += stage.gains(values, agents, after)
+        return steering, last.gains(values, agents, after)
+
+    def copy_gains(self, agents: Ints, goods: Ints) -> Floats:
+        """What a copy in each pair gains, whatever its value, weighed by the stages' emphasis."""
+        gains = np.zeros(len(agents))
+        for stage in self.stages:
+            if isinstance(stage, CopyStage):
+                gains += stage.emphasis * stage.per_copy(self.instance, agents, goods)
+        return gains
+
+    def movable(self, allocation: Allocation) -> Flags:
+        """Marks the agents whose bundles can change at no cost to a `Kept` stage."""
+        marks = np.ones(len(allocation), bool)
+        for stage in self.of_kind(Kept):
+            marks[stage.unchanged(allocation)] = False
+        return marks
+
+
+def welfare_stages(instance: Instance) -> list[ValueStage]:
+    """The stages that follow the shares. Their weights count the largest entitlement as 1."""
+    weights = instance.fractions / instance.fractions.max()
+    stages: list[ValueStage] = [Served(1e3, np.ones(len(weights)))]
+    if not instance.equal_entitlements:
+        stages.append(Served(5e2, weights))
+    return [*stages, NashWelfare(1, weights)]
+
+
+def tied(one: Floats, other: Floats) -> Flags:
+    """Marks the scores that differ by no more than a rounding error."""
+    size = np.maximum(np.maximum(np.abs(one), np.abs(other)), _CANCELLED)
+    marks: Flags = np.abs(one - other) <= ROUNDING_ERROR * size
+    return marks
+
+
+def beats(new: Score, old: Score, margin: float = 0.0) -> bool:
+    """Whether `new` is the better score; if only in the last stage, by more than `margin`."""
+    last = next(reversed(new))
+    for stage, score in new.items():
+        differs = score != old[stage]
+        if isinstance(stage, ValueStage):  # The other stages count, and do not round.
+            differs &= ~tied(score, old[stage])
+        if differs.any():
+            first = differs.argmax()
+            return bool(score[first] > old[stage][first] + (margin if stage is last else 0))
+    return False

@@ -1,0 +1,1 @@
+"""The engine for tiny instances, which tries every way to divide them."""

@@ -1,0 +1,1 @@
+"""The engine for one copy each, which is a minimum-cost flow."""

@@ -1,0 +1,1 @@
+"""What happens to the copies that are left once the values are settled."""

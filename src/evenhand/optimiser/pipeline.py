@@ -1,0 +1,196 @@
+"""The one way in which a `Problem` is solved: start, repair, improve, prove.
+
+The quick engines come first, so that an allocation within the rules is in hand early. While the
+proven gap is too wide, stronger engines follow. All work is bounded by counts.
+"""
+
+from collections.abc import Callable
+
+from evenhand.checks.welfare.prices import Prices
+from evenhand.clock import Clock
+from evenhand.model.arrays import Floats
+from evenhand.model.bundles import Allocation
+from evenhand.model.objective import Kept, Ratios, Served
+from evenhand.model.problem import Problem
+from evenhand.optimiser.enumeration import dynamic_program
+from evenhand.optimiser.incumbent import Incumbent
+from evenhand.optimiser.program import solving
+from evenhand.optimiser.proof.prover import EXACT, Prover
+from evenhand.optimiser.repair import repair
+from evenhand.optimiser.search import cycles, pairwise, turns
+from evenhand.optimiser.start import first_allocation
+
+WIDE_GAP = 0.005
+"""A stronger engine is tried while the proof leaves room for this much more Nash welfare."""
+NARROW_GAP = 0.001
+"""The same where goods may close or bundles are kept: only the program can choose which."""
+PAIR_ROUNDS = 8  # A limit on work: a round without a trade ends the search sooner.
+
+Shares = Callable[[Allocation], Floats]
+"""Bounds on the fair shares, in units, made as tight as is needed to judge an allocation."""
+
+
+class Pipeline:
+    """Solves `problem`, and leaves the outcome in `best` and its proof in `prover`.
+
+    An `exhaustive` pipeline goes on until every stage is proven, or the time is up.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        prover: Prover,
+        clock: Clock,
+        shares: Shares | None = None,
+        exhaustive: bool = False,
+    ) -> None:
+        self.instance, self.prover, self.clock = problem.instance, prover, clock
+        self.shares, self.exhaustive = shares, exhaustive
+        self.best = Incumbent(problem, Allocation.empty(len(self.instance.agents)))
+        self.prices: Prices | None = None
+        """The best known prices of the rows, which steer the searches."""
+
+    def run(self, start: Allocation | None = None) -> Incumbent:
+        """Raises `RulesNotMet` if it comes to that, unless the problem asks for a best effort."""
+        if not self._enumerate():
+            if start is None:
+                self._start()
+            else:
+                self.best.offer(start, ties=True)
+            self._meet_shares()
+            if pairwise.takes(self.best.problem) and not self.best.is_optimal:
+                pairwise.Pairs(self.best.problem, self.clock).restart(self.best)
+        self._prove()
+        for stronger in (self._improve_by_turns, self._improve_by_program):
+            if not self._is_done() and not self.clock.expired():
+                stronger()
+                self._prove()
+        return self.best
+
+    def _enumerate(self) -> bool:
+        """Solve a tiny problem outright. Says whether that was done."""
+        best = self.best
+        steps = dynamic_program.MOST_STEPS if self.exhaustive else dynamic_program.QUICK_STEPS
+        if not dynamic_program.takes(best.problem, steps):
+            return False
+        self._tighten_shares()
+        found = dynamic_program.best_allocation(best.problem, self.clock)
+        if found is None:
+            return False
+        best.offer(found, ties=True)
+        best.proven.update(best.problem.stages)
+        return True
+
+    def _start(self) -> None:
+        """Start, repair and improve. Only the flow heeds the shares, whose bounds may be loose."""
+        best, problem = self.best, self.best.problem
+        start = first_allocation(problem, self.clock)
+        self.prices = start.prices
+        if start.prices and start.are_duals:
+            self.prover.offer(start.prices, problem.without(Ratios))
+        if start.gap == 0:
+            best.offer(start.allocation, ties=True)
+            if all(map(best.is_ideal, problem.of_kind(Ratios))):
+                best.proven.update(problem.stages)
+            return
+        self.best = best = repair(
+            problem.without(Ratios), start.allocation, self.prices, self.clock
+        )
+        if problem.is_free and self.clock.stopped == "done":
+            best.ceilings.update({stage: best.score[stage] for stage in problem.of_kind(Served)})
+        if start.gap > cycles.ENOUGH or self._has_lost(start.allocation):
+            self._search(best)
+        best.restate(problem)
+
+    def _has_lost(self, start: Allocation) -> bool:
+        """Whether the repair has cost anyone some of the value that they had at the `start`."""
+        return bool((self.best.values < self.instance.values(start)).any())
+
+    def _meet_shares(self) -> None:
+        """Take goods from others only for those who are still short once their bound is tight."""
+        best = self.best
+        if not best.is_optimal:
+            self._tighten_shares()
+        if not all(map(best.is_ideal, best.problem.of_kind(Ratios))):
+            self.clock.progress("Raising the lowest ratios")
+            self._search(best)
+            self._tighten_shares()
+
+    def _tighten_shares(self) -> None:
+        if self.shares:
+            self.best.restate(self.best.problem.with_shares(self.shares(self.best.allocation)))
+
+    def _search(self, best: Incumbent) -> None:
+        """Improve by cycles and, among few agents, by pairs."""
+        problem, clock = best.problem, self.clock
+        if clock.expired():
+            return
+        clock.progress("Improving the allocation")
+        best.offer(cycles.improve_by_cycles(problem, best.allocation, self.prices, clock))
+        pairs = pairwise.Pairs(problem, clock)
+        for _ in range(PAIR_ROUNDS if pairwise.takes(problem) else 0):
+            traded = pairs.trade(best.allocation)
+            if list(traded) == list(best.allocation):
+                break
+            best.offer(cycles.improve_by_cycles(problem, traded, self.prices, clock), ties=True)
+
+    def _prove(self) -> None:
+        """Bring the proof up to date, and note the stages that it settles."""
+        best, prover = self.best, self.prover
+        prover.update(best.allocation, self.prices)
+        if not best.is_lawful:
+            return  # The proof then compares only with allocations that miss the same minimums.
+        for stage in best.problem.of_kind(Served):
+            if stage.counts_agents and best.served == prover.served_bound:
+                best.ceilings[stage] = best.score[stage]
+        if prover.gap <= EXACT and all(map(best.is_settled, best.problem.stages[:-1])):
+            best.proven.add(best.problem.stages[-1])
+
+    def _is_gap_closed(self) -> bool:
+        """Under rules, a problem that the program settles quickly is solved to the end."""
+        instance, best = self.instance, self.best
+        is_quick = solving.is_small(instance) or solving.is_linear(instance)
+        if self.exhaustive or (is_quick and not best.problem.is_free):
+            return best.is_settled(best.problem.stages[-1])
+        self._prove()
+        is_beyond_search = instance.rules.may_close or best.problem.of_kind(Kept)
+        return self.prover.gap <= (NARROW_GAP if is_beyond_search else WIDE_GAP)
+
+    def _is_done(self) -> bool:
+        best = self.best
+        are_settled = all(map(best.is_settled, best.problem.value_stages[:-1]))
+        return are_settled and (best.is_settled(best.problem.stages[-1]) or self._is_gap_closed())
+
+    def _improve_by_turns(self) -> None:
+        best = self.best
+        if not turns.can_improve(best.problem) or solving.is_small(self.instance):
+            return
+        self.clock.progress("Choosing whole bundles anew")
+        turns.improve(best, self.prices or Prices(), self.clock)
+
+    def _improve_by_program(self) -> None:
+        best, instance = self.best, self.instance
+        nodes = solving.nodes_for_values(instance, self.exhaustive)
+        if not (nodes or solving.is_linear(instance) or solving.can_dive(instance)):
+            return
+        self.clock.progress("Searching for a better allocation")
+        program = solving.for_values(best, self.clock, nodes)
+        *earlier, welfare = best.problem.value_stages
+        for stage in earlier:
+            solving.settle(program, stage, nodes)
+        if self._is_gap_closed():
+            return
+        relaxed = program.relaxed(program.objective(welfare))
+        if relaxed.status == "optimal":
+            self.prices = program.prices(relaxed)
+            self.prover.offer(self.prices, best.problem)
+        if self._is_gap_closed():
+            return
+        solving.settle(program, welfare, nodes)
+        if not best.is_optimal:
+            # What a dive ends with may be mended and improved, even if it is no better as it is.
+            other = Incumbent(best.problem, program.latest)
+            if other.keeps_maximums:
+                other.offer(turns.repaired(best.problem, other.allocation, self.prices, self.clock))
+                self._search(other)
+                best.offer(other.allocation)

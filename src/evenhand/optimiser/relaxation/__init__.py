@@ -1,0 +1,1 @@
+"""The engine for a quick start at any size: the best fractional allocation, rounded."""

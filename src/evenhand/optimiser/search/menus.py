@@ -1,0 +1,69 @@
+"""The copies that agents choose among in a turn: some that they hold, and some that are free."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenhand.model.arrays import Flags, Floats, Ints, counts_before, locate, members
+from evenhand.model.bundles import Allocation
+from evenhand.model.instance import Instance
+from evenhand.model.relation import Relation
+from evenhand.model.runs import pair_keys
+
+HELD, VALUED, UNBID = 14, 18, 12
+"""The most copies of each kind on one agent's menu. A choice among them fits one integer's bits."""
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Copy k is one of `good[k]`, and is worth `worth[k]` to `agent[k]`. Agents are in order."""
+
+    agent: Ints
+    good: Ints
+    worth: Floats
+    is_held: Flags
+
+    def __len__(self) -> int:
+        return len(self.agent)
+
+    def only(self, kept: Ints) -> "Menu":
+        return Menu(self.agent[kept], self.good[kept], self.worth[kept], self.is_held[kept])
+
+    def shortlist(self, gain: Floats, is_allowed: Flags, chance: np.random.Generator) -> Ints:
+        """Of the allowed copies, each agent's worst among those held, and best among the others."""
+        kind = np.select([self.is_held, self.worth > 0], [0, 1], 2)
+        section = 3 * self.agent + kind
+        order = np.lexsort((chance.random(len(self)), np.where(self.is_held, gain, -gain), section))
+        order = order[is_allowed[order]]
+        rank = counts_before(section[order], np.ones(len(order), np.int64))
+        shortlist: Ints = order[rank < np.array([HELD, VALUED, UNBID])[kind[order]]]
+        return shortlist
+
+
+def whole_menu(
+    instance: Instance, held: Allocation, takers: Ints, wanted: Ints, chance: np.random.Generator
+) -> Menu:
+    """For the sorted `takers`: of each good, the last copy that they hold, and the next one.
+
+    They are offered what they value or must get, the pairs with the keys `wanted`, and where there
+    are minimums some spare goods that are drawn by `chance`.
+    """
+    cells, required = instance.runs.cells, Relation.of(instance.rules.required.items())
+    offers = [cells.keys[members(cells.offsets, takers)[1]], required.keys, wanted]
+    spare = np.flatnonzero(instance.left_over(held))
+    if len(spare) and len(instance.rulebook.floors):
+        drawn = chance.choice(spare, 2 * UNBID * len(takers))
+        offers.append(pair_keys(np.repeat(takers, 2 * UNBID), drawn))
+    offered = np.unique(np.concatenate(offers))
+    offered = offered[np.isin(offered >> 32, takers)]
+    position, is_held = locate(pair_keys(held.agent, held.good), offered)
+    next_copy = 1 + np.append(held.copies, 0)[np.where(is_held, position, -1)]
+    agents, goods = Relation(offered).pairs()
+    fits = next_copy <= instance.rulebook.most(agents, goods)
+
+    theirs = members(held.offsets, takers)[1]
+    agents = np.append(held.agent[theirs], agents[fits])
+    goods = np.append(held.good[theirs], goods[fits])
+    worth = instance.runs.worth_of(agents, goods, np.append(held.copies[theirs], next_copy[fits]))
+    menu = Menu(agents, goods, worth, np.arange(len(agents)) < len(theirs))
+    return menu.only(np.argsort(agents, kind="stable"))

@@ -1,1 +1,0 @@
-"""Find prices for the welfare proof. `checks.welfare` says what they prove."""
