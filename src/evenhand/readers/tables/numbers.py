@@ -3,9 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import chain, compress, repeat
 from typing import Any
 
 from evenhand.model.messages import Fix, Message, note
@@ -97,10 +96,8 @@ def steps(text: str) -> list[tuple[str, str | None]] | None:
     return found
 
 
-def marks_shown(rows: Iterable[Sequence[Cell]], columns: Collection[int]) -> str:
-    """The decimal marks of the unambiguous numbers in some columns, if another needs them."""
-    wanted = [index in columns for index in range(max(columns, default=0) + 1)]
-    cells = chain.from_iterable(map(compress, rows, repeat(wanted)))
+def marks_shown(cells: Iterable[Cell]) -> str:
+    """The decimal marks of the unambiguous numbers among some cells, if another needs them."""
     texts = [cell for cell in cells if isinstance(cell, str)]
     if not _MAY_BE_AMBIGUOUS.search("|".join(texts)):
         return ""

@@ -1,7 +1,7 @@
 """The cells of a sheet as a header and the rows below it, and the places of messages about them."""
 
 import itertools
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ Spot = tuple[int, int, Cell]
 """A row, a column and the cell there."""
 
 _BLOCK = 100
+_FEW_COLUMNS = 8
 _SHOWN_CELLS = 3
 
 
@@ -98,11 +99,19 @@ class Table:
     def repeats_header(self, cells: list[Cell]) -> bool:
         return list(map(key_of, cells[:5])) == list(map(key_of, self.header.cells[:5]))
 
+    def cells_in(self, columns: Collection[int]) -> Iterable[Cell]:
+        if len(columns) < _FEW_COLUMNS:  # Column by column is quicker, unless rows are sparse.
+            return [cells[i] for i in columns for _, cells in self.body if len(cells) > i]
+        wanted = [index in columns for index in range(max(columns) + 1)]
+        return [cell for _, cells in self.body for cell in itertools.compress(cells, wanted)]
+
     def distinct(self, column: int) -> set[Cell]:
         return {at(cells, column) for _, cells in self.body}
 
     def responses(self, rows: Iterable[Row], naming: Sequence[int]) -> list[Response]:
         """Rows with the names in these columns. Without any, they are numbered."""
+        if len(naming) == 1:
+            return [Response(text_of(at(cells, naming[0])), row, cells) for row, cells in rows]
         if naming:
             return [
                 Response(" ".join([text_of(at(cells, c)) for c in naming]).strip(), row, cells)

@@ -41,6 +41,7 @@ class Bids:
         self.table, self.plan, self.faults = table, plan, Faults(table)
         self.numbers = Numbers(plan.decimal, plan.marks_shown, table.sheet.separator)
         self.answers, self.names = Answers(plan, self.numbers), GoodNames(table, plan, catalog)
+        self._percents = table.sheet.percents
         self.agents: dict[str, Bidder] = {}
         self.goods: dict[str, Spot] = {}
         """Where each good is first named."""
@@ -80,7 +81,7 @@ class Bids:
             bidder.fields.setdefault(worth, []).append(good)
         elif worth:
             bidder.values[good] = worth
-            if self.table.sheet.percents:
+            if self._percents:
                 cell, unit = self._as_shown((row, column, cell), unit)
             if unit != bidder.unit and unit != FRACTION:
                 self._change_unit(bidder, unit, (row, column, cell))
@@ -88,10 +89,10 @@ class Bids:
 
     def _as_shown(self, spot: Spot, unit: str) -> tuple[Cell, str]:
         """A cell and its unit as a workbook shows them. 0.25 may stand beside 40%, and 25 not."""
-        (row, column, cell), percents = spot, self.table.sheet.percents
-        if isinstance(cell, str) or not percents:
+        row, column, cell = spot
+        if isinstance(cell, str) or not self._percents:
             return cell, unit
-        if self.table.in_sheet(row, column) in percents:
+        if self.table.in_sheet(row, column) in self._percents:
             return f"{100 * cell:g}%", "%"
         return cell, FRACTION if cell < 1 else unit
 

@@ -49,7 +49,8 @@ def _bidders(bids: Bids) -> list[tuple[Bidder, int, list[Cell]]]:
             bids.repeats.append((response, earlier))
         else:
             bids.agents[name] = bidder
-        bids.about(name, bidder, row, cells)
+        if bids.personal:
+            bids.about(name, bidder, row, cells)
         found.append((bidder, row, cells))
     return found
 

@@ -149,14 +149,14 @@ def _take_other_rows(
         if response is responses[-1] and _is_tally(responses, goods):
             proposal.leave_out(row, label, "tally")
             continue
-        adds_up = False
-        if words.total(key) or words.speaks_of_totals(label) or label.lower().startswith("all "):
+        is_total, adds_up = words.total(key), False
+        if is_total or words.speaks_of_totals(label) or label.lower().startswith("all "):
             sums = [sums_below(numbers, rows, response, goods) for rows in (people, people + stock)]
-            adds_up = sums != [None, None] if words.total(key) else any(sums)
+            adds_up = sums != [None, None] if is_total else any(sums)
         is_remark = is_past_totals and len(filled(response.cells)) == 1
-        is_past_totals = adds_up or is_remark or words.total(key) or words.average(key)
+        is_past_totals = adds_up or is_remark or is_total or words.average(key)
         if is_past_totals:
-            is_false = words.total(key) and not adds_up
+            is_false = is_total and not adds_up
             proposal.leave_out(row, label, "false total" if is_false else "total")
         else:
             people.append(response)

@@ -11,7 +11,7 @@ from evenhand.readers.tables.column import Column, name_columns
 from evenhand.readers.tables.guess.duplicates import leave_out_duplicates
 from evenhand.readers.tables.guess.proposal import Proposal
 from evenhand.readers.tables.numbers import is_number
-from evenhand.readers.tables.table import Response, Row, at, filled, lone_names
+from evenhand.readers.tables.table import Response, at, filled, lone_names
 
 _RULE = re.compile(":?-{2,}:?")  # The line under the header of a Markdown table.
 _TRIALS = ("survey preview", "survey test")
@@ -41,7 +41,7 @@ def take_people(proposal: Proposal) -> list[Response]:
 
     proposal.set_aside([c for c in proposal.free if not c.chosen and is_aside(c)])
     indices = [column.index for column in naming]
-    responses = table.responses(_real_responses(proposal, indices), indices)
+    responses = _real_responses(proposal, indices)
     return _without_ignored(proposal, responses) if proposal.columns.row_roles else responses
 
 
@@ -75,23 +75,26 @@ def _check_count(proposal: Proposal, naming: Column) -> None:
     check_limit(len(body) - others, MAX_AGENTS, "participants", proposal.table.sheet.place)
 
 
-def _real_responses(proposal: Proposal, naming: list[int]) -> list[Row]:
+def _real_responses(proposal: Proposal, naming: list[int]) -> list[Response]:
     """The rows without a survey's previews, its abandoned responses and stray remarks."""
     table, remarks = proposal.table, proposal.remarks()
     status = [c.index for c in proposal.columns.all if c.word in ("status", "responsetype")][:1]
     trials = _QUALTRICS_TRIALS if table.header.system.intersection(status) else _TRIALS
-    for row, cells in table.body:
-        name = " ".join([str(at(cells, index)) for index in naming]).strip()
+    responses = table.responses(table.body, naming)
+    for name, row, cells in responses:
+        name = name if naming else ""
         if status and key_of(at(cells, status[0])) in trials:
             proposal.leave_out(row, name, "trial")
         elif name:
-            if _RULE.fullmatch(name) and not any(map(is_number, cells)):
+            if name[0] in ":-" and _RULE.fullmatch(name) and not any(map(is_number, cells)):
                 proposal.leave_out(row, name, "blank")
         elif naming and table.header.system.issuperset(filled(cells)):
             proposal.leave_out(row, name, "unfinished")
         elif remarks.issuperset(filled(cells)):
             proposal.leave_out(row, name, "blank")
-    return [entry for entry in table.body if entry[0] not in proposal.rows]
+    if proposal.rows:  # Nameless participants are numbered without these.
+        return table.responses((e for e in table.body if e[0] not in proposal.rows), naming)
+    return responses
 
 
 def leave_out_rest(proposal: Proposal, responses: list[Response]) -> None:

@@ -76,8 +76,7 @@ class Proposal:
     def numbers_in(self, columns: Iterable[Column]) -> Numbers:
         """Let these columns show the decimal mark, and give a reader of the table's numbers."""
         if not self.options.decimal:
-            rows = (cells for _, cells in self.table.body)
-            self.marks_shown = marks_shown(rows, {column.index for column in columns})
+            self.marks_shown = marks_shown(self.table.cells_in({c.index for c in columns}))
         return Numbers(self.options.decimal, self.marks_shown, self.table.sheet.separator)
 
     def refusal(self, column: Column, template: str, *answers: Fix, **facts: Any) -> InputError:
