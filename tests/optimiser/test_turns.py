@@ -77,7 +77,7 @@ def nash(data):
 
 @pytest.fixture
 def without_the_solver(monkeypatch):
-    monkeypatch.delattr(solving, "repair")
+    monkeypatch.delattr("evenhand.optimiser.repair._by_program")
     monkeypatch.setattr(solving, "SIMPLEX_TERMS", 0)
 
 

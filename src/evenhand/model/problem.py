@@ -93,9 +93,15 @@ class Problem:
         """Whether only the supply and each agent's ceilings stand before the values."""
         return not (self.of_kind(Kept) or self.instance.binding_rule)
 
-    def score(self, allocation: Allocation, values: Floats) -> Score:
-        """`values` are the allocation's."""
-        return {stage: stage.score(self.instance, allocation, values) for stage in self.stages}
+    def score(self, allocation: Allocation, values: Floats, known: Score | None = None) -> Score:
+        """`values` are the allocation's, and so are any scores that are `known` already."""
+        known = known or {}
+        return {
+            stage: known[stage]
+            if stage in known
+            else stage.score(self.instance, allocation, values)
+            for stage in self.stages
+        }
 
     def score_of_some(self, agents: Ints, values: Floats) -> Score:
         """The value stages for these agents alone. Only scores of the same agents compare."""

@@ -42,13 +42,8 @@ class Incumbent:
 
     def restate(self, problem: Problem) -> None:
         """Judge by `problem` from now on. It has the same rule stages, and other value stages."""
-        known = self.score
-        self.problem, self.score = problem, {}
-        for stage in problem.stages:
-            if stage in known:
-                self.score[stage] = known[stage]
-            else:
-                self.score[stage] = stage.score(problem.instance, self.allocation, self.values)
+        self.problem = problem
+        self.score = problem.score(self.allocation, self.values, known=self.score)
         self.proven.intersection_update(problem.rule_stages)
 
     def is_ideal(self, stage: Stage) -> bool:

@@ -86,11 +86,11 @@ class Pipeline:
         best, problem = self.best, self.best.problem
         start = first_allocation(problem, self.clock)
         self.prices = start.prices
-        if start.prices and start.are_duals:
-            self.prover.offer(start.prices, problem.without(Ratios))
-        if start.gap == 0:
+        if start.prices and start.source == "program":
+            self.prover.offer(start.prices)
+        if start.source == "flow" and problem.is_free:
             best.offer(start.allocation, ties=True)
-            if all(map(best.is_ideal, problem.of_kind(Ratios))):
+            if self.clock.stopped == "done" and all(map(best.is_ideal, problem.of_kind(Ratios))):
                 best.proven.update(problem.stages)
             return
         self.best = best = repair(
@@ -98,13 +98,11 @@ class Pipeline:
         )
         if problem.is_free and self.clock.stopped == "done":
             best.ceilings.update({stage: best.score[stage] for stage in problem.of_kind(Served)})
-        if start.gap > cycles.ENOUGH or self._has_lost(start.allocation):
+        is_repaired = best.allocation is not start.allocation
+        has_lost = is_repaired and (best.values < self.instance.values(start.allocation)).any()
+        if start.gap > cycles.ENOUGH or has_lost:
             self._search(best)
         best.restate(problem)
-
-    def _has_lost(self, start: Allocation) -> bool:
-        """Whether the repair has cost anyone some of the value that they had at the `start`."""
-        return bool((self.best.values < self.instance.values(start)).any())
 
     def _meet_shares(self) -> None:
         """Take goods from others only for those who are still short once their bound is tight."""
@@ -183,7 +181,7 @@ class Pipeline:
         relaxed = program.relaxed(program.objective(welfare))
         if relaxed.status == "optimal":
             self.prices = program.prices(relaxed)
-            self.prover.offer(self.prices, best.problem)
+            self.prover.offer(self.prices)
         if self._is_gap_closed():
             return
         solving.settle(program, welfare, nodes)

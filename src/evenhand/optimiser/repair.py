@@ -1,14 +1,20 @@
 """From a first allocation to one that keeps the rules, avoids little and changes few bundles."""
 
+import numpy as np
+
 from evenhand.checks.welfare.prices import Prices
 from evenhand.clock import Clock
 from evenhand.model.bundles import Allocation
 from evenhand.model.objective import Kept
 from evenhand.model.problem import Problem
 from evenhand.optimiser.incumbent import Incumbent
-from evenhand.optimiser.program import solving
-from evenhand.optimiser.program.pairs import PairProgram
+from evenhand.optimiser.program.pairs import PairProgram, joined, uniform
+from evenhand.optimiser.program.stages import StageProgram
 from evenhand.optimiser.search import turns
+from evenhand.solver import Linear
+
+RULE_WORK = 2_000_000
+"""Branch-and-bound nodes times pairs for a rule stage: some seconds, and ample if it is small."""
 
 
 class RulesNotMet(Exception):
@@ -30,12 +36,45 @@ def repair(problem: Problem, target: Allocation, prices: Prices | None, clock: C
     if not best.is_lawful:
         clock.progress("Keeping the rules")
         best.offer(turns.repaired(problem, best.allocation, prices, clock))
-    if not all(map(best.is_ideal, problem.rule_stages)) and not clock.expired():
-        program = solving.repair(best, target if problem.of_kind(Kept) else best.allocation, clock)
-        if program.rules_clash and not problem.best_effort:
-            raise RulesNotMet(program.pairs)
-    if not best.is_lawful:
-        best.offer(fallback)
+    if not all(map(best.is_ideal, problem.rule_stages)):
+        near = target if problem.of_kind(Kept) else best.allocation
+        best.offer(fallback)  # It may keep the rules, which counts if time runs out.
+        if not clock.expired():
+            _by_program(best, near, clock)
     if not (best.is_lawful or problem.best_effort):
         raise RulesNotMet(None)
     return best
+
+
+def _by_program(best: Incumbent, target: Allocation, clock: Clock) -> None:
+    program = StageProgram(best, clock)
+    guide = _nearness(program.pairs, target)
+    program.steer(guide)
+    steered = best.allocation
+    for stage in best.problem.rule_stages:
+        program.settle(stage, RULE_WORK // max(len(program.pairs.column), 1))
+        if not (best.is_lawful or best.problem.best_effort):
+            raise RulesNotMet(program.pairs if program.rules_clash else None)
+    if best.allocation is not steered:
+        program.steer(guide)
+
+
+def _nearness(pairs: PairProgram, target: Allocation) -> Linear:
+    """Few changes to `target`, and of those the ones that cost least welfare.
+
+    The simplex method starts at `target`, so its work follows the changes that the rules force.
+    """
+    instance, program = pairs.instance, pairs.program
+    held = pairs.positions(target.agent, target.good)
+    worth = instance.runs.worth_of(pairs.agent, pairs.good, np.ones_like(pairs.agent))
+    part = worth / np.maximum(instance.values(target)[pairs.agent], 1e-100)
+    gain, lost_part = part / (1 + part), np.minimum(part[held], 1)
+    loss = lost_part / (1.02 - lost_part)
+    kept, each = program.add_columns(0 * held, target.copies), np.arange(len(held))
+    program.add_differences(len(held), (each, kept), (each, pairs.column[held]))
+    # Each copy costs 1, which only a copy of the target earns back.
+    return joined(
+        uniform(pairs.loads, -1.0),
+        (pairs.column, 0.9 * gain),
+        (kept, 1.1 - 0.9 * gain[held] + loss),
+    )

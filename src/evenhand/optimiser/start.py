@@ -6,12 +6,13 @@ problem of one copy each, and the rest is divided without them.
 """
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from evenhand.checks.welfare.prices import Prices
 from evenhand.clock import Clock
-from evenhand.model.arrays import Flags, Ints, counts, counts_before, firsts
+from evenhand.model.arrays import Flags, Ints, counts_before, firsts
 from evenhand.model.bundles import Allocation
 from evenhand.model.instance import Instance
 from evenhand.model.objective import Kept
@@ -20,60 +21,50 @@ from evenhand.model.relation import Relation
 from evenhand.optimiser.flow.matching import best_matching, most_served, takes_one_each
 from evenhand.optimiser.program import solving
 from evenhand.optimiser.program.unbid import improving_pairs
-from evenhand.optimiser.relaxation.fractional import Relaxation
+from evenhand.optimiser.relaxation.fractional import Relaxation, solved
 from evenhand.optimiser.relaxation.rounding import admitted, rounded
 from evenhand.optimiser.search.greedy import pick_for_welfare
-
-TINY = 1e-12  # A gap that leaves a search nothing to do, but proves nothing.
 
 
 @dataclass(frozen=True)
 class Start:
     allocation: Allocation
     prices: Prices | None = None
-    """The relaxation's, if it covered every agent. They leave out the scarce goods."""
+    """A relaxation's, if it covered every agent. They leave out the scarce goods."""
     gap: float = np.inf
-    """At most how much any search could add to the mean of the log values. 0 is exact."""
-    are_duals: bool = False
-    """Whether the prices are the program's, which are exact."""
+    """At most how much any search could add to the mean of the log values."""
+    source: Literal["flow", "program", "relaxation"] = "relaxation"
 
 
 def first_allocation(problem: Problem, clock: Clock) -> Start:
     """Where no rule binds, it serves the most agents and the most entitlement."""
-    instance = problem.instance
-    has_quotas = instance.rules.quotas and not (instance.rules.may_close or problem.of_kind(Kept))
-    is_network = has_quotas and not problem.is_free and solving.is_linear(instance)
-    if is_network and (relaxed := solving.relaxed_at_once(problem, clock)):
-        return Start(*relaxed, gap=TINY, are_duals=True)
+    instance, is_kept = problem.instance, bool(problem.of_kind(Kept))
+    has_quotas = instance.rules.quotas and instance.binding_rule
+    is_network = solving.is_linear(instance) and not (instance.rules.may_close or is_kept)
+    if has_quotas and is_network and (relaxed := solving.relaxed_at_once(problem, clock)):
+        return Start(*relaxed, gap=0, source="program")
     if takes_one_each(instance):
         matched = _matched(problem, clock)
-        if problem.is_free:
-            return Start(matched, gap=0 if clock.stopped == "done" else np.inf)
         # It will do if only agents' own minimums are missed, which worthless copies can meet.
-        if _keeps_quotas(instance, matched):
-            return Start(matched, gap=np.inf if problem.of_kind(Kept) else TINY)
+        if problem.is_free or _keeps_quotas(instance, matched):
+            return Start(matched, gap=np.inf if is_kept else 0, source="flow")
     if not problem.is_free:
-        relaxation = _relaxed_with_unbid(instance, clock)
-        runs, copies = relaxation.runs, rounded(relaxation, clock)
-        allocation = Allocation.of_pairs(runs.agent_count, runs.agent, runs.good, copies)
-        return Start(allocation, relaxation.prices())
+        return _rounded(_relaxed_with_unbid(instance, clock), clock)
+    if not instance.others:
+        return _serving_the_most(problem, _rounded(solved(instance, clock), clock), clock)
+    # Agents who are not separable pick greedily from what the others leave.
+    separable = solved(instance.with_only(instance.separable[instance.runs.agent]), clock)
+    bundles = list(_rounded(separable, clock).allocation)
+    picked = pick_for_welfare(instance, bundles, list(instance.others), clock)
+    return _serving_the_most(problem, Start(Allocation.of(picked)), clock)
 
-    # Agents who are not separable pick greedily afterwards.
-    is_separable = instance.separable[instance.runs.agent]
-    relaxation = Relaxation(instance.with_only(is_separable) if instance.others else instance)
-    relaxation.solve(clock)
-    runs, copies = relaxation.runs, rounded(relaxation, clock)
-    if instance.others:
-        bundles = list(Allocation.of_pairs(runs.agent_count, runs.agent, runs.good, copies))
-        start = Start(
-            Allocation.of(pick_for_welfare(instance, bundles, list(instance.others), clock))
-        )
-    else:
-        held = copies if runs.single else counts(runs.cell, copies, len(runs.cells))
-        gap = relaxation.bound() - relaxation.welfare(copies.astype(float))
-        start = Start(instance.allocation(held), relaxation.prices(), max(gap, TINY))
-    del relaxation  # Its arrays are as large as all that the rest needs.
-    return _serving_the_most(problem, start, clock)
+
+def _rounded(relaxation: Relaxation, clock: Clock) -> Start:
+    runs, prices = relaxation.runs, relaxation.prices()
+    is_bound = len(runs) and not relaxation.instance.binding_rule
+    bound, copies = relaxation.bound() if is_bound else np.inf, rounded(relaxation, clock)
+    gap = bound - relaxation.welfare(copies.astype(float)) if is_bound else np.inf
+    return Start(Allocation.of_pairs(runs.agent_count, runs.agent, runs.good, copies), prices, gap)
 
 
 def _matched(problem: Problem, clock: Clock) -> Allocation:
@@ -95,8 +86,7 @@ def _keeps_quotas(instance: Instance, allocation: Allocation) -> bool:
 
 def _relaxed_with_unbid(instance: Instance, clock: Clock) -> Relaxation:
     """The relaxation; where minimums pay for pairs that nobody bid on, with some of those."""
-    relaxation, book = Relaxation(instance), instance.rulebook
-    relaxation.solve(clock)
+    relaxation, book = solved(instance, clock), instance.rulebook
     prices = relaxation.prices()
     # Only the prices that many agents share say much about a pair that the relaxation lacks.
     telling = (prices.keys < len(instance.goods)) | np.isin(prices.keys, book.floors)
@@ -105,8 +95,7 @@ def _relaxed_with_unbid(instance: Instance, clock: Clock) -> Relaxation:
     no_prices = np.zeros(len(instance.agents))
     agents, goods = improving_pairs(instance, Relation(np.sort(closed)), prices, no_prices)
     if len(agents) and not clock.expired():
-        relaxation = Relaxation(instance.widened(agents, goods))
-        relaxation.solve(clock)
+        return solved(instance.widened(agents, goods), clock)
     return relaxation
 
 

@@ -31,9 +31,7 @@ def use_leftovers(
     values = instance.values(allocation)
     while len(wished := _may_add(instance, instance.held(allocation), values < instance.max_value)):
         wishes: dict[int, list[int]] = {}
-        for agent, good in zip(
-            cells.agent[wished].tolist(), cells.good[wished].tolist(), strict=True
-        ):
+        for agent, good in np.transpose([cells.agent[wished], cells.good[wished]]).tolist():
             wishes.setdefault(agent, []).append(good)
         limit = clock if clock and len(wishes) > FEW_TAKERS else Clock()
         if limit.expired():

@@ -86,12 +86,7 @@ class _RatioColumns:
 
     def raise_lowest(self) -> bool:
         """Maximise the lowest ratio, and hold it. Says whether that is proven."""
-        program, lowest = self.program, self._add_level()
-        each = np.arange(len(self.columns))
-        program.pairs.program.add_differences(
-            len(each), (each, lowest + 0 * each), (each, self.columns)
-        )
-        goal = Goal(uniform(np.array([lowest])))
+        program, goal = self.program, self._sum_of_lowest(1)
         # Where values move in steps, a better allocation lifts everyone past the last ratio by a
         # whole step. Asking for that rules out far more than the bare objective does.
         step = program.values.grains[self.agents] * self.stage.weights[self.agents]
@@ -114,24 +109,22 @@ class _RatioColumns:
         self._require(self._lowest())
         return is_proven
 
-    def _add_level(self) -> int:
-        return self.program.pairs.program.add_column(upper=self.stage.cap)
+    def _sum_of_lowest(self, count: int) -> Goal:
+        """The most that count·level − Σ max(0, level − ratio) can be (Ogryczak and Śliwiński)."""
+        program, each = self.program.pairs.program, np.arange(len(self.columns))
+        level = program.add_columns([0], self.stage.cap)
+        below = program.add_columns(0 * each, np.inf if count > 1 else 0)
+        more = np.tile(each, 2), np.append(self.columns, below)
+        program.add_differences(len(each), (each, level[0 * each]), more)
+        return Goal(joined(uniform(level, count), uniform(below, -1)))
 
     def raise_the_others(self) -> bool:
-        """Maximise the sums of the 2, 3, ... lowest ratios, and hold each.
-
-        The sum of the k lowest is the most that k·level − Σ max(0, level − ratio) can be
-        (Ogryczak and Śliwiński).
-        """
-        program, is_proven, each = self.program, True, np.arange(len(self.columns))
-        for count in range(2, len(each) + 1):
+        """Maximise the sums of the 2, 3, ... lowest ratios, and hold each."""
+        program, is_proven = self.program, True
+        for count in range(2, len(self.columns) + 1):
             if program.best.is_ideal(self.stage) or program.clock.expired():
                 break
-            level = np.array([self._add_level()])
-            below = program.pairs.program.add_columns(0 * each, np.inf)
-            more = np.tile(each, 2), np.append(self.columns, below)
-            program.pairs.program.add_differences(len(each), (each, level[0 * each]), more)
-            goal = Goal(joined(uniform(level, count), uniform(below, -1)))
+            goal = self._sum_of_lowest(count)
             # Once the highest of these ratios is at the cap, no sum of them can rise.
             if program.best.score[self.stage][count - 1] < self.stage.cap:
                 bound = program.pursue(goal, partial(self._lowest, count), self.nodes)

@@ -9,13 +9,10 @@ from evenhand.model.instance import Instance
 from evenhand.model.objective import Ratios, Stage
 from evenhand.model.problem import Problem
 from evenhand.optimiser.incumbent import Incumbent
-from evenhand.optimiser.program.nearness import nearness
 from evenhand.optimiser.program.ratios import settle_ratios
 from evenhand.optimiser.program.stages import StageProgram
 from evenhand.optimiser.program.values import can_be_exact
 
-RULE_WORK = 2_000_000
-"""Branch-and-bound nodes times pairs for a rule stage: some seconds, and ample if it is small."""
 SMALL_AGENTS, SMALL_CELLS = 25, 200
 SMALL_WORK = 100_000
 """Nodes times cells for a value stage: a second or two, which only near-identical tastes use up."""
@@ -35,9 +32,8 @@ def can_dive(instance: Instance) -> bool:
     """Whether the relaxation is worth solving without branching, which sees only envelopes."""
     if instance.others or len(instance.runs) > SIMPLEX_TERMS:
         return False
-    return (
-        len(instance.rulebook.touching(instance.runs.agent, instance.runs.good)[0]) <= SIMPLEX_TERMS
-    )
+    terms = instance.rulebook.touching(instance.runs.agent, instance.runs.good)[0]
+    return len(terms) <= SIMPLEX_TERMS
 
 
 def nodes_for_values(instance: Instance, exhaustive: bool) -> float:
@@ -63,21 +59,6 @@ def relaxed_at_once(problem: Problem, clock: Clock) -> tuple[Allocation, Prices]
     if solution.values is None or solution.status != "optimal":
         return None
     return program.pairs.allocation(solution.values), program.prices(solution)
-
-
-def repair(best: Incumbent, target: Allocation, clock: Clock) -> StageProgram:
-    """Settle the rule stages, as near to `target` as they allow. Stops at a clash."""
-    program = StageProgram(best, clock)
-    guide = nearness(program.pairs, target)
-    program.steer(guide)
-    steered = best.allocation
-    for stage in best.problem.rule_stages:
-        program.settle(stage, RULE_WORK // max(len(program.pairs.column), 1))
-        if not (best.is_lawful or best.problem.best_effort):
-            return program
-    if best.allocation is not steered:
-        program.steer(guide)
-    return program
 
 
 def for_values(best: Incumbent, clock: Clock, nodes: float) -> StageProgram:

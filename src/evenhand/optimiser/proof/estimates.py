@@ -16,7 +16,8 @@ from evenhand.optimiser.proof.levels import Levels
 from evenhand.optimiser.proof.measuring import five_digits, for_proof, proven_bound
 from evenhand.optimiser.proof.scarcity import Scarcity
 from evenhand.optimiser.proof.singles import Assignment
-from evenhand.optimiser.relaxation.fractional import Relaxation
+from evenhand.optimiser.relaxation.fractional import solved
+from evenhand.optimiser.search.cycles import with_unbid
 
 LOOSE = 0.005
 """A wider gap is worth more work. Past `POOR`, it is worth solving the relaxation again."""
@@ -101,8 +102,9 @@ class Estimates:
             return
         if scarce.any():
             instance = instance.with_only(~scarce[instance.runs.good])
-        relaxation = Relaxation(levels.widened(instance) if levels else instance)
-        relaxation.solve(self.clock)
+        relaxation = solved(
+            with_unbid(instance, self.allocation) if levels else instance, self.clock
+        )
         yield from self._corrected(self._rounded(relaxation.prices()), levels)
 
     def _rounded(self, relaxed: Prices) -> Prices:

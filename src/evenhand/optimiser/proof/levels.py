@@ -13,7 +13,6 @@ from evenhand.checks.welfare.prices import Prices
 from evenhand.model.bundles import Allocation
 from evenhand.model.instance import Instance
 
-SAMPLED = 3  # Unbid goods on offer to each agent. With fewer, single agents set their prices.
 MOST_CLASSES = 4  # Each costs a few passes. The largest have the most agents with room.
 
 
@@ -22,18 +21,9 @@ class Levels:
 
     def __init__(self, instance: Instance, allocation: Allocation) -> None:
         agents, goods = allocation.agent, allocation.good
-        self._instance, self._held = instance, (agents, goods)
+        self._instance = instance
         worthless = instance.room_beyond_runs(agents, goods) > 0
         self._holders, self._unbid = agents[worthless], goods[worthless]
-
-    def widened(self, instance: Instance) -> Instance:
-        """With the held pairs, and some of the unbid goods among them on offer to everyone."""
-        agents, goods = self._held
-        if len(self._unbid):
-            everyone = np.repeat(np.arange(len(instance.agents), dtype=np.int64), SAMPLED)
-            offered = np.random.Generator(np.random.PCG64(0)).choice(self._unbid, len(everyone))
-            agents, goods = np.append(agents, everyone), np.append(goods, offered)
-        return instance.widened(agents, goods)
 
     def classes(self) -> list[frozenset[int] | None]:
         """The sets of agents who must take a minimum of each good. None stands for everyone."""

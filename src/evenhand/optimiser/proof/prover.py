@@ -11,7 +11,6 @@ from evenhand.checks.welfare.prices import Prices
 from evenhand.clock import Clock
 from evenhand.model.bundles import Allocation
 from evenhand.model.instance import Instance
-from evenhand.model.problem import Problem
 from evenhand.optimiser.proof.duals import DualProgram
 from evenhand.optimiser.proof.estimates import LOOSE, Estimates
 from evenhand.optimiser.proof.measuring import served_bound, welfare_bound
@@ -44,8 +43,8 @@ class Prover:
         self._allocation: Allocation | None = None
         self._compared: object = None
         """What makes two allocations have the same rivals."""
-        self._duals: tuple[Prices, bool] | None = None
-        """The last that were offered, and whether no program could find better prices."""
+        self._duals: Prices | None = None
+        """The last that were offered."""
 
     @property
     def gap(self) -> float:
@@ -72,8 +71,8 @@ class Prover:
 
     def _prove_welfare(self, estimates: Estimates, known: Prices | None) -> None:
         if self._duals:
-            self._take_duals(*self._duals)
-            if self.gap <= EXACT or (self._has_best_prices and self._size > SMALL):
+            self.offer(self._duals)
+            if self.gap <= EXACT:
                 return
         is_small = self._size <= SMALL and self.rivals.runs.count.max() < MANY_COPIES
         for bound, prices in estimates.for_welfare(known, quickest=is_small):
@@ -115,17 +114,11 @@ class Prover:
         assert self._allocation is not None
         return DualProgram(self.rivals, self._allocation, clock)
 
-    def offer(self, duals: Prices, problem: Problem) -> None:
-        """Try the duals of the relaxation in which the last stage of `problem` was maximised."""
-        # They are the best prices, unless that program held more stages or saw more than a proof.
-        is_plain = len(problem.stages) == 3 and not self.instance.others and not self._best_effort
-        self._duals = duals, is_plain and not self.instance.rules.may_close and self._size > SMALL
+    def offer(self, duals: Prices) -> None:
+        """Try the duals of a program's relaxation, now and for later allocations."""
+        self._duals = duals
         if self._allocation is not None and self.rivals.served:
-            self._take_duals(*self._duals)
-
-    def _take_duals(self, duals: Prices, are_best: bool) -> None:
-        self._take(*welfare_bound(self.rivals, duals))
-        self._has_best_prices |= are_best
+            self._take(*welfare_bound(self.rivals, duals))
 
     def finish(self, order: Sequence[str]) -> dict[str, Any]:
         """The `welfare` field of a result whose agents are named in `order`."""

@@ -5,7 +5,6 @@ over them. The outcome is only a start for `rounding` and for proofs that are ch
 not be exact.
 """
 
-import copy
 import math
 
 import numpy as np
@@ -62,11 +61,6 @@ class Relaxation:
             prices=[np.zeros(len(rows)) for rows in self.layers],
         )
         self._work = 0
-
-    def copy(self) -> "Relaxation":
-        other = copy.copy(self)
-        other._point = self._point.copy()
-        return other
 
     @property
     def amounts(self) -> Floats:
@@ -154,3 +148,9 @@ class Relaxation:
                 break
         epoch.close()
         return not self.is_out_of_time(clock)
+
+
+def solved(instance: Instance, clock: Clock) -> Relaxation:
+    relaxation = Relaxation(instance)
+    relaxation.solve(clock)
+    return relaxation

@@ -10,7 +10,7 @@ much: at 1 some instances took twice the steps.
 """
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,8 +28,6 @@ FEW = 8  # One of more copies than this is too slight a part of a value to be wo
 DEAREST_MINIMUM = 30.0
 """The most that a minimum pays for a copy, in logs of the value of the most entitled agent. This
 keeps prices finite where the minimums cannot be met."""
-
-_Number = TypeVar("_Number", np.int64, np.float64)
 
 
 @dataclass(eq=False)
@@ -49,9 +47,6 @@ class Point:
     prices: list[Floats]
     """Per layer and row: positive where a maximum binds, and negative where a minimum does."""
     _surplus: Floats | None = None
-
-    def copy(self) -> "Point":
-        return replace(self, amounts=self.amounts.copy(), prices=[p.copy() for p in self.prices])
 
     def surplus(self) -> Floats:
         """What a copy of each run adds, less all that it costs."""
@@ -118,7 +113,7 @@ class Epoch:
             self.high, self.middle = np.where(pushed, self.low + 1, size), self.low + 0.5
             self.risk = _risks(point).take(agent) * worth * worth * pushed
 
-    def _of_active(self, per_run: NDArray[_Number]) -> NDArray[_Number]:
+    def _of_active(self, per_run: NDArray[Any]) -> NDArray[Any]:
         return per_run if len(self.active) == len(per_run) else per_run.take(self.active)
 
     def advance(self, push: float) -> None:

@@ -30,21 +30,24 @@ LOT, MOST_LOTS = 100_000, 6  # A lot costs one pass over all pairs, so there are
 
 
 def rounded(relaxation: Relaxation, clock: Clock) -> Ints:
-    """The copies of each run. They keep every maximum, but may miss minimums."""
-    pushed, runs = relaxation.copy(), relaxation.runs
-    if pushed.weights.any() and not pushed.is_out_of_time(clock):
+    """The copies of each run. They keep every maximum, but may miss minimums.
+
+    This pushes `relaxation` itself, whose prices and bound mean nothing afterwards.
+    """
+    runs = relaxation.runs
+    if relaxation.weights.any() and not relaxation.is_out_of_time(clock):
         # Equal fractions would be pushed alike for ever.
-        pieces = np.flatnonzero(pushed.amounts > np.floor(pushed.amounts))
-        part = pushed.amounts[pieces] % 1
+        pieces = np.flatnonzero(relaxation.amounts > np.floor(relaxation.amounts))
+        part = relaxation.amounts[pieces] % 1
         noise = np.random.Generator(np.random.PCG64(0)).uniform(-1, 1, len(pieces))
-        pushed.amounts[pieces] += NUDGE * noise * np.minimum(part, 1 - part)
+        relaxation.amounts[pieces] += NUDGE * noise * np.minimum(part, 1 - part)
         for first, last in itertools.pairwise(PUSHES):
-            if not pushed.advance(np.linspace(first, last, STEPS), clock):
+            if not relaxation.advance(np.linspace(first, last, STEPS), clock):
                 break
 
     # Round down, then up where the maximums allow. First come the pieces that evenly spaced marks
     # along each agent's fractions fall on, best goods first, which keeps them close to their value.
-    amounts = pushed.feasible(pushed.amounts)
+    amounts = relaxation.feasible(relaxation.amounts)
     whole = np.floor(amounts).astype(np.int64)
     pieces = np.flatnonzero(amounts > whole)
     worths, place = distinct(runs.worth[pieces])
@@ -53,7 +56,7 @@ def rounded(relaxation: Relaxation, clock: Clock) -> Ints:
     start = sums_before(owner, size) + 0.5
     marked = np.floor(start + size) > np.floor(start)
     order = stable_order(((2 - size - marked) * 2**24).astype(np.int64))
-    whole[admitted(pushed.layers, whole, pieces[order])] += 1
+    whole[admitted(relaxation.layers, whole, pieces[order])] += 1
     return whole
 
 

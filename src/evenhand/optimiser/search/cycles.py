@@ -37,7 +37,7 @@ def improve_by_cycles(
 
     No row misses more than it did. The relaxation's `prices` narrow and speed up a large search.
     """
-    instance = _with_unbid(problem, allocation)
+    instance = problem.instance if problem.is_free else with_unbid(problem.instance, allocation)
     held = instance.held(allocation)
     is_bulk_settled = not instance.others and not problem.of_kind(Ratios)
     if not (prices and problem.is_free and is_bulk_settled and len(held) > ALL_CELLS):
@@ -58,9 +58,8 @@ def improve_by_cycles(
         stages = [replace(stage, weights=stage.weights[agents]) for stage in problem.value_stages]
         part = Problem(some_agents(instance, agents, stock), tuple(stages))
         # The search changes `held` through this view of it.
-        _descend(
-            part, Holdings(part.instance, held[theirs], np.ones(len(block), bool)), 1, prices, clock
-        )
+        holdings = Holdings(part.instance, held[theirs], np.ones(len(block), bool))
+        _descend(part, holdings, 1, prices, clock)
         spare = stock - counts(cells.good[theirs], held[theirs], len(spare))
     return instance.allocation(held)
 
@@ -75,11 +74,9 @@ def _descend(problem: Problem, holdings: Holdings, step: int, prices: Prices, cl
         step = max(step // 4, min(step - 1, 1))
 
 
-def _with_unbid(problem: Problem, allocation: Allocation) -> Instance:
+def with_unbid(instance: Instance, allocation: Allocation) -> Instance:
     """The instance, with runs for all the copies held, and for a sample of others worth nothing."""
-    instance, agents, goods = problem.instance, allocation.agent, allocation.good
-    if problem.is_free:
-        return instance
+    agents, goods = allocation.agent, allocation.good
     # Passing on a copy that nobody bid for frees its holder, and one more may free a valued one.
     pools = [goods[instance.runs.worth_of(agents, goods, allocation.copies) == 0]]
     if len(instance.rulebook.floors):
