@@ -18,7 +18,8 @@ from evenhand.model.instance import Instance
 from evenhand.model.name_order import name_order
 from evenhand.model.sizes import NO_LIMIT
 from evenhand.optimiser.program.diving import TOLERANCE
-from evenhand.optimiser.program.pairs import PairProgram, uniform
+from evenhand.optimiser.program.pairs import PairProgram
+from evenhand.solver import uniform
 
 SINGLY = 8  # Rows of one rule. Naming 83 of 90 people, for a solve each, helps nobody.
 

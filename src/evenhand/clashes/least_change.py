@@ -12,7 +12,8 @@ from evenhand.model.rows import Breach
 from evenhand.model.rulebook import LOAD
 from evenhand.model.sizes import NO_LIMIT
 from evenhand.optimiser.program.diving import Goal, maximise
-from evenhand.optimiser.program.pairs import PairProgram, joined, uniform
+from evenhand.optimiser.program.pairs import PairProgram
+from evenhand.solver import joined, uniform
 
 
 class ElasticProgram(LooseProgram):

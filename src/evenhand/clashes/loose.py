@@ -8,7 +8,8 @@ from evenhand.model.instance import Instance
 from evenhand.model.rulebook import CREDITS
 from evenhand.model.sizes import NO_LIMIT
 from evenhand.optimiser.program.diving import TOLERANCE, Goal, maximise
-from evenhand.optimiser.program.pairs import PairProgram, uniform
+from evenhand.optimiser.program.pairs import PairProgram
+from evenhand.solver import uniform
 
 NODES = 500  # Per trial. One that stays open only leaves the clash larger.
 SHORT = -10 * TOLERANCE  # A bound below this shows that a minimum is missed.

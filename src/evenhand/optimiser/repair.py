@@ -8,10 +8,10 @@ from evenhand.model.bundles import Allocation
 from evenhand.model.objective import Kept
 from evenhand.model.problem import Problem
 from evenhand.optimiser.incumbent import Incumbent
-from evenhand.optimiser.program.pairs import PairProgram, joined, uniform
+from evenhand.optimiser.program.pairs import PairProgram
 from evenhand.optimiser.program.stages import StageProgram
 from evenhand.optimiser.search import turns
-from evenhand.solver import Linear
+from evenhand.solver import Linear, joined, uniform
 
 RULE_WORK = 2_000_000
 """Branch-and-bound nodes times pairs for a rule stage: some seconds, and ample if it is small."""

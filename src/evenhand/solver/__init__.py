@@ -24,7 +24,7 @@ clock does not cut short has the same result in every run.
 | `running.py` | One run of HiGHS, in either process; and the worker's main loop |
 """
 
-from evenhand.solver.program import Linear, Program, Terms
+from evenhand.solver.program import Linear, Program, Terms, joined, uniform
 from evenhand.solver.solution import Solution, Status
 
-__all__ = ["Linear", "Program", "Solution", "Status", "Terms"]
+__all__ = ["Linear", "Program", "Solution", "Status", "Terms", "joined", "uniform"]

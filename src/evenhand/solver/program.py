@@ -14,6 +14,16 @@ Linear = tuple[NDArray[np.int64], NDArray[np.float64]]
 """Columns and their coefficients: `Terms` as arrays."""
 
 
+def uniform(columns: NDArray[np.int64], coefficient: float = 1.0) -> Linear:
+    return columns, np.full(len(columns), coefficient)
+
+
+def joined(*parts: Linear) -> Linear:
+    """The sum of `parts`."""
+    columns, coefficients = map(np.concatenate, zip(*parts, strict=True))
+    return columns, coefficients
+
+
 class Program:
     """A maximisation that is built in steps. Solving it again starts from the last basis."""
 

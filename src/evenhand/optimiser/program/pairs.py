@@ -29,15 +29,6 @@ DIVE_WORK = 15_000  # In iterations, whose time follows the size of the program.
 MOST_PAIRS = 2_000_000  # About 1.5 GiB in HiGHS.
 
 
-def uniform(columns: Ints, cost: float = 1.0) -> Linear:
-    return columns, np.full(len(columns), cost)
-
-
-def joined(*parts: Linear) -> Linear:
-    columns, costs = map(np.concatenate, zip(*parts, strict=True))
-    return columns, costs
-
-
 class PairProgram:
     """A `program` whose rows are the rulebook's. A subclass may choose among them, or ease them."""
 

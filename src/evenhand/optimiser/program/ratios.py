@@ -8,8 +8,8 @@ import numpy as np
 from evenhand.model.arrays import Floats
 from evenhand.model.objective import Ratios
 from evenhand.optimiser.program.diving import Goal
-from evenhand.optimiser.program.pairs import joined, uniform
 from evenhand.optimiser.program.stages import StageProgram
+from evenhand.solver import joined, uniform
 
 DIGITS = 10  # Ratios that agree this far are one level.
 GLANCE = 100  # Nodes. If so few find nothing better, disproving it is quicker than optimising.

@@ -18,9 +18,9 @@ from evenhand.model.bundles import flatten
 from evenhand.model.objective import CopyStage, Kept, Lawful, Placed, Stage, ValueStage
 from evenhand.optimiser.incumbent import Incumbent
 from evenhand.optimiser.program.diving import Goal, maximise
-from evenhand.optimiser.program.pairs import FEW_PAIRS, PairProgram, joined, uniform
+from evenhand.optimiser.program.pairs import FEW_PAIRS, PairProgram
 from evenhand.optimiser.program.values import ValueColumns
-from evenhand.solver import Linear, Solution
+from evenhand.solver import Linear, Solution, joined, uniform
 
 STEERING = 1e-3  # Of a rule stage's emphasis. The solver needs costs closer than a search does.
 FEW_ROWS = 3000  # With more, a curve may be out by a tenth of what the pipeline calls a gap.

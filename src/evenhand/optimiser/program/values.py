@@ -18,8 +18,8 @@ from evenhand.model.arrays import Flags, Floats, Ints, counts, grid, totals
 from evenhand.model.bundles import count_parts
 from evenhand.model.instance import Instance
 from evenhand.model.objective import ValueStage
-from evenhand.optimiser.program.pairs import PairProgram, joined
-from evenhand.solver import Linear, Program, Solution
+from evenhand.optimiser.program.pairs import PairProgram
+from evenhand.solver import Linear, Program, Solution, joined
 
 THIN = 2.0  # In units. For those who have more, a single copy is so poor that it needs no column.
 FIRST_LINES = np.exp([-1.2, -0.5, -0.2, -0.07, -1e-6, 0, 0.07, 0.2, 0.5, 1.2])

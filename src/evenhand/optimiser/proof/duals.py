@@ -14,9 +14,8 @@ from evenhand.model.bundles import Allocation
 from evenhand.model.problem import Problem
 from evenhand.optimiser.incumbent import Incumbent
 from evenhand.optimiser.program.diving import TOLERANCE
-from evenhand.optimiser.program.pairs import joined, uniform
 from evenhand.optimiser.program.stages import StageProgram
-from evenhand.solver import Linear, Solution
+from evenhand.solver import Linear, Solution, joined, uniform
 
 CASE_WORK, MOST_CASES = 20_000, 48
 """Cases times runs and agents. Each case costs a solve here, and a pass in each checker."""

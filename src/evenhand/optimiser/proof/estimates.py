@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from evenhand.checks.welfare.prices import Prices
 from evenhand.clock import Clock
 from evenhand.model.arrays import Floats
 from evenhand.model.bundles import Allocation
+from evenhand.model.problem import welfare_stages
 from evenhand.optimiser.flow.matching import takes_one_each
 from evenhand.optimiser.proof.levels import Levels
 from evenhand.optimiser.proof.measuring import five_digits, for_proof, proven_bound
@@ -39,9 +41,15 @@ class Estimates:
         self.scarcity = Scarcity(rivals, allocation, clock)
         self._best: Proof = math.inf, Prices()
 
-    def for_served(self) -> Prices:
-        """A price of 1 on each scarce good, which is exact where no rule binds."""
-        return _on_goods(self.scarcity.scarce.astype(float))
+    def for_served(self, duals: Prices | None) -> Iterator[Prices]:
+        """A price of 1 on each scarce good, which is exact where no rule binds.
+
+        And the part of any `duals` that pays for serving someone, if their program did so.
+        """
+        yield _on_goods(self.scarcity.scarce.astype(float))
+        if duals:
+            emphasis = welfare_stages(self.instance)[0].emphasis
+            yield Prices(duals.keys, np.rint(duals.amounts / emphasis))
 
     def for_welfare(self, known: Prices | None, quickest: bool) -> Iterator[Proof]:
         """`known` are a relaxation's prices. With `quickest`, no relaxation is solved."""
@@ -74,7 +82,7 @@ class Estimates:
     def _tried(self, candidates: Iterable[Prices]) -> Iterator[Proof]:
         for prices in candidates:
             proof = proven_bound(self.rivals, prices)
-            self._best = min(self._best, proof, key=_bound)
+            self._best = min(self._best, proof, key=itemgetter(0))
             yield proof
 
     def _is_thin(self) -> bool:
@@ -118,12 +126,8 @@ class Estimates:
         found = list(self._tried(self.scarcity.added_to(prices) if is_scarce else [prices]))
         if levels:
             for agents in levels.classes():
-                found += self._tried(levels.levelled(min(found, key=_bound)[1], agents))
-        yield min(found, key=_bound)
-
-
-def _bound(proof: Proof) -> float:
-    return proof[0]
+                found += self._tried(levels.levelled(min(found, key=itemgetter(0))[1], agents))
+        yield min(found, key=itemgetter(0))
 
 
 def _on_goods(amounts: Floats) -> Prices:

@@ -95,8 +95,9 @@ class Prover:
         self._served_cases: Cases | None = None
         if rivals.all_served:
             return
-        found: list[tuple[float, Cases]] = [served_bound(rivals, estimates.for_served())]
-        is_loose = found[0][0] > rivals.served and self.instance.binding_rule
+        found: list[tuple[float, Cases]] = []
+        found += [served_bound(rivals, prices) for prices in estimates.for_served(self._duals)]
+        is_loose = self.instance.binding_rule and all(bound > rivals.served for bound, _ in found)
         if is_loose and (program := self._program(NETWORK)):
             found.append(program.for_served(served_bound))
         bound, cases = min(found, key=lambda proof: proof[0])
