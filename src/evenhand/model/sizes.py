@@ -5,7 +5,7 @@ MAX_GOODS = 100_000
 MAX_COPIES = 10**9
 MAX_VALUES = 20_000_000
 MAX_BYTES = 2**30
-MAX_GROUP_MINIMUMS = 20_000_000  # Agents times the groups with a min: each is a row.
+MAX_GROUP_MINIMUMS = 5_000_000  # Agents times the groups with a min: each is a row.
 
 # Counted in millionths, credits stay whole and below `NO_LIMIT`.
 MAX_CREDITS = 10**8

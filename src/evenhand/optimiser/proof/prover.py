@@ -62,7 +62,8 @@ class Prover:
             return
         self._compared = rivals.served, missed
         self._clock.progress("Proving how good the allocation is")
-        estimates = Estimates(rivals, allocation, Clock() if self._size <= BRIEF else self._clock)
+        is_brief = max(self._size, len(self.instance.rulebook.floors)) <= BRIEF
+        estimates = Estimates(rivals, allocation, Clock() if is_brief else self._clock)
         self._prove_served(estimates)
         self._bound, self._has_best_prices = math.inf, False
         self._welfare_cases: Cases = Prices()

@@ -137,7 +137,7 @@ class Relaxation:
 
     def advance(self, pushes: Floats, clock: Clock) -> bool:
         """An epoch with a step for each of `pushes`. False if time ran out."""
-        self._work += 4 * len(self.runs)  # An epoch begins with some passes over them all.
+        self._work += 2 * sum(len(rows.row) for rows in self.layers)  # To set the epoch up.
         if self.is_out_of_time(clock):
             return False
         epoch = Epoch(self._point, pushes.min())
