@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from evenhand.model.bundles import Allocation
 from evenhand.model.objective import Stage
 from evenhand.model.problem import Problem, Score, beats
@@ -67,7 +65,3 @@ class Incumbent:
     @property
     def is_optimal(self) -> bool:
         return all(map(self.is_settled, self.problem.stages))
-
-    @property
-    def served(self) -> int:
-        return int(np.count_nonzero(self.values))

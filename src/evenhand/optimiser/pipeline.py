@@ -5,6 +5,7 @@ proven gap is too wide, stronger engines follow. All work is bounded by counts.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from evenhand.checks.welfare.prices import Prices
 from evenhand.clock import Clock
@@ -16,12 +17,13 @@ from evenhand.optimiser.enumeration import dynamic_program
 from evenhand.optimiser.incumbent import Incumbent
 from evenhand.optimiser.program import solving
 from evenhand.optimiser.proof.prover import EXACT, Prover
-from evenhand.optimiser.repair import repair
+from evenhand.optimiser.repair import RulesNotMet, repair
 from evenhand.optimiser.search import cycles, pairwise, turns
 from evenhand.optimiser.start import first_allocation
 
 WIDE_GAP = 0.005
 """A stronger engine is tried while the proof leaves room for this much more Nash welfare."""
+FAR_GAP = 0.02  # Worth a larger program, unless lumpy bundles are the cause.
 NARROW_GAP = 0.001
 """The same where goods may close or bundles are kept: only the program can choose which."""
 PAIR_ROUNDS = 8  # A limit on work: a round without a trade ends the search sooner.
@@ -139,7 +141,7 @@ class Pipeline:
         if not best.is_lawful:
             return  # The proof then compares only with allocations that miss the same minimums.
         for stage in best.problem.of_kind(Served):
-            if stage.counts_agents and best.served == prover.served_bound:
+            if stage.counts_agents and prover.rivals.served == prover.served_bound:
                 best.ceilings[stage] = best.score[stage]
         if prover.gap <= EXACT and all(map(best.is_settled, best.problem.stages[:-1])):
             best.proven.add(best.problem.stages[-1])
@@ -169,7 +171,8 @@ class Pipeline:
     def _improve_by_program(self) -> None:
         best, instance = self.best, self.instance
         nodes = solving.nodes_for_values(instance, self.exhaustive)
-        if not (nodes or solving.is_linear(instance) or solving.can_dive(instance)):
+        is_far_off = self.prover.gap > FAR_GAP and not turns.can_improve(best.problem)
+        if not (nodes or solving.is_linear(instance) or solving.can_dive(instance, is_far_off)):
             return
         self.clock.progress("Searching for a better allocation")
         program = solving.for_values(best, self.clock, nodes)
@@ -185,10 +188,13 @@ class Pipeline:
         if self._is_gap_closed():
             return
         solving.settle(program, welfare, nodes)
-        if not best.is_optimal:
-            # What a dive ends with may be mended and improved, even if it is no better as it is.
-            other = Incumbent(best.problem, program.latest)
+        if best.is_optimal:
+            return
+        # What a dive ends with may be mended and improved, even if it is no better as it is.
+        other = Incumbent(best.problem, program.latest)
+        with suppress(RulesNotMet):
+            if best.is_lawful and not other.is_lawful:
+                other = repair(best.problem, other.allocation, self.prices, self.clock)
             if other.keeps_maximums:
-                other.offer(turns.repaired(best.problem, other.allocation, self.prices, self.clock))
                 self._search(other)
                 best.offer(other.allocation)

@@ -28,12 +28,12 @@ def is_small(instance: Instance) -> bool:
     return is_few and can_be_exact(instance)
 
 
-def can_dive(instance: Instance) -> bool:
+def can_dive(instance: Instance, is_far_off: bool) -> bool:
     """Whether the relaxation is worth solving without branching, which sees only envelopes."""
-    if instance.others or len(instance.runs) > SIMPLEX_TERMS:
+    most, runs = SIMPLEX_TERMS * (4 if is_far_off else 1), instance.runs
+    if instance.others or len(runs) > most:
         return False
-    terms = instance.rulebook.touching(instance.runs.agent, instance.runs.good)[0]
-    return len(terms) <= SIMPLEX_TERMS
+    return len(instance.rulebook.touching(runs.agent, runs.good)[0]) <= most
 
 
 def nodes_for_values(instance: Instance, exhaustive: bool) -> float:

@@ -19,6 +19,7 @@ from evenhand.solver import Linear, Solution, joined, uniform
 
 CASE_WORK, MOST_CASES = 20_000, 48
 """Cases times runs and agents. Each case costs a solve here, and a pass in each checker."""
+INTERIOR_PAIRS = 15_000  # With more, an interior-point method is several times as quick.
 PENALTY = 1e4  # For what an impossible case misses. Its prices then prove a very low bound.
 
 Measure = Callable[[Rivals, Prices], tuple[float, Prices]]
@@ -95,6 +96,10 @@ class DualProgram:
         sides = np.isin(keys, rivals.opened), ~np.isin(keys, rivals.closed)
         program.bound_columns(pairs.is_open, *sides)
         program.bound_columns(self._lacks, 0, self._allowed)
+        if len(pairs.column) > INTERIOR_PAIRS:
+            program.set_objective(objective)
+            program.solve(pairs.clock, relaxed=True, solver="ipm")
+            program.solve(pairs.clock, relaxed=True, solver="simplex")  # Later solves go on by it.
         solution = self.program.relaxed(objective)
         if solution.status == "infeasible":
             program.bound_columns(self._lacks, 0, np.inf)
