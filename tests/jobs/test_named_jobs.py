@@ -150,7 +150,8 @@ def test_the_verdict_names_what_was_not_used(command):
     book = CASES / "field" / "side-sheets.xlsx"
     assert re.search('Not used in dividing: the sheets? "', command("allocate", book).out)
     out = command("allocate", *example(JOBS["workshops"]), "--job", "workshops").out
-    assert re.search(r'Every rule is met.*\nNot used in dividing: the column "Class"', out)
+    unwrapped = " ".join(out.split())
+    assert re.search(r'rule is met\. [^.]*\. Not used in dividing: the column "Class"', unwrapped)
 
 
 def test_a_clash_of_even_loads_offers_a_way_out_that_works():
