@@ -11,6 +11,9 @@ from evenhand.readers.tables.column import Column
 from evenhand.readers.tables.columns import Columns, giving
 from evenhand.readers.tables.table import Spot
 
+END_ROWS = 10
+"""Rows that describe the goods stand this near the top or the bottom."""
+
 _CONDITIONS = {
     "ignore": "it does not count",
     "detail": "it is only for the lists",

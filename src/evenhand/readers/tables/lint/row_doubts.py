@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from evenhand.readers.names import key_in, key_of
 from evenhand.readers.questions import Finding
 from evenhand.readers.tables import words
-from evenhand.readers.tables.lint.review import Doubt, Review, grave, mild
+from evenhand.readers.tables.lint.review import END_ROWS, Doubt, Review, grave, mild
 from evenhand.readers.tables.sums import BEYOND_CHANCE, sums_below
 from evenhand.readers.tables.table import Response, filled, lone_names
 
-_END_ROWS = 10
-"""Rows that describe the goods stand this near the top or the bottom."""
 _STANDS_OUT = 1.5
 """A row with this many times the total of any other is unlike the participants'."""
 
@@ -25,14 +23,16 @@ def row_doubts(review: Review) -> Iterator[Finding]:
     lone = lone_names(responses, [column.index for column in review.naming])
     used = {row for row, _ in review.table.body} if lone else set()
     alone = {response.row: response for response in lone if response.row - 1 not in used}
-    ends = responses[:_END_ROWS] + responses[-_END_ROWS:] if review.plan.is_grid else []
+    ends = responses[:END_ROWS] + responses[-END_ROWS:] if review.plan.is_grid else []
     for response in ({response.row: response for response in ends} | alone).values():
-        doubts = itertools.chain(_about_goods(review, response), _unlike_people(review, response))
+        if not response.name or key_in(response.name, stated):
+            continue
         if response.row in alone:
-            doubts = itertools.chain(
-                [grave("stands alone below the table, like a note.", "ignore")]
-            )
-        if response.name and not key_in(response.name, stated) and (found := next(doubts, None)):
+            doubt = grave("stands alone below the table, like a note.", "ignore")
+            yield review.about_row(response.row, response.name, doubt)
+            continue
+        doubts = itertools.chain(_about_goods(review, response), _unlike_people(review, response))
+        if found := next(doubts, None):
             yield review.about_row(response.row, response.name, found)
 
 

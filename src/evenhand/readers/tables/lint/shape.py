@@ -12,6 +12,7 @@ from evenhand.readers.plan import Plan
 from evenhand.readers.questions import answer, ask, stop
 from evenhand.readers.tables import words
 from evenhand.readers.tables.columns import Columns
+from evenhand.readers.tables.lint.review import END_ROWS
 from evenhand.readers.tables.numbers import is_number
 from evenhand.readers.tables.table import Row, at, filled
 
@@ -19,7 +20,6 @@ _ONE_TABLE = (
     "A sheet holds one table: move this one to a sheet or a file of its own. If it lists the "
     "{goods}, give that file with {--goods FILE}."
 )
-_END_ROWS = 10
 _MOST_HEADER_ROWS = 4
 _MOST_CHECKED = 5000
 """In a longer table, only the rows after a gap or a title are checked."""
@@ -200,7 +200,7 @@ def _goods_down_the_side(columns: Columns, plan: Plan) -> Iterator[Message]:
     signs = [table.heading(c.index) for c in naming if words.good(c.key) and not c.stated]
     signs += [table.heading(c.index) for c in goods if words.stock(c.key) and not plan.transposed]
     for column in naming if table.body else ():
-        ends = table.body[:_END_ROWS] + table.body[-_END_ROWS:]
+        ends = table.body[:END_ROWS] + table.body[-END_ROWS:]
         names = [(row, column.index, text_of(at(cells, column.index))) for row, cells in ends]
         are_listed = all(columns.catalog.find(name) for _, _, name in names[:5])
         if are_listed and not any(good.listed for good in goods):
